@@ -1,0 +1,1 @@
+//! The IR interpreter and native code generation.

@@ -1,0 +1,133 @@
+//! What generated code and the runtime agree on.
+//!
+//! Generated code gets a pointer to a [`Context`] and calls the [`Helper`]s with it. Nothing unwinds
+//! through generated frames: a helper that fails records the [`Stop`] in the context and returns 0 as
+//! its first word, and every generated function then returns [`Raw::NONE`] at once.
+
+mod automata;
+mod helpers;
+mod pending;
+mod table;
+
+use std::mem::offset_of;
+use std::{ptr, thread};
+
+pub use automata::{BLOCK_WORDS, Fold, MAX_INPUTS, Run, TABLE_STOP, table_entry};
+pub use helpers::Helper;
+pub use table::Table;
+
+use crate::layout::Raw;
+use crate::{Heap, Limits, Number, Oracles, Stack, Stop, Value};
+
+/// Code that needs more native stack than this runs on a thread of its own.
+const BORROWED_STACK: u64 = 64 << 10;
+/// Native stack for the helpers and oracles, on such a thread.
+const HELPER_STACK: usize = 2 << 20;
+
+/// A compiled function, as generated code lays it out.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Entry {
+    /// Borrows the arguments, and returns an owned result or [`Raw::NONE`].
+    pub code: unsafe extern "C" fn(context: *mut Context<'_>, arguments: *const Raw) -> Raw,
+    /// The number of arguments.
+    pub arity: u64,
+    /// An upper bound on the native stack that the code uses. Recursion adds nothing to it.
+    pub stack_bytes: u64,
+}
+
+/// A result, with what it took.
+#[derive(Debug)]
+pub struct Outcome {
+    /// The function's value.
+    pub result: Number,
+    /// The most bytes of strings, frames and tables that were held at once.
+    pub peak_bytes: usize,
+}
+
+impl Outcome {
+    /// Ends an evaluation, all of whose other values are gone.
+    pub fn of<'h>(result: Value<'h>, heap: &'h Heap) -> Result<Self, Stop> {
+        let result = result.into_number(heap)?;
+        debug_assert_eq!(heap.live_buffers(), 0, "a string leaked");
+        Ok(Self { result, peak_bytes: heap.meter().peak() })
+    }
+}
+
+/// The state of one evaluation of generated code.
+#[repr(C)]
+pub struct Context<'h> {
+    heap: &'h Heap,
+    /// The first free byte of `frames`, and the end of its capacity.
+    frame_top: *mut u8,
+    frame_end: *mut u8,
+    frames: Stack<'h, u8>,
+    /// Full words of the bits that calls under `s0` and `s1` will append once they return.
+    pending: Stack<'h, u64>,
+    /// The innermost tabulated group's table is last.
+    tables: Vec<Table<'h>>,
+    oracles: Oracles<'h>,
+    stop: Option<Stop>,
+}
+
+impl Context<'_> {
+    /// The offset of a pointer to the fuel, a signed count of steps until [`Helper::Refuel`] is due.
+    pub const FUEL: i32 = offset_of!(Self, heap) as i32;
+    /// The offset of the address of the first free byte of the frame stack.
+    pub const FRAME_TOP: i32 = offset_of!(Self, frame_top) as i32;
+    /// The offset of the address at which the frame stack must grow.
+    pub const FRAME_END: i32 = offset_of!(Self, frame_end) as i32;
+
+    /// Turns a helper's outcome into its return value.
+    fn report<T>(&mut self, outcome: Result<T, Stop>, failure: T) -> T {
+        outcome.unwrap_or_else(|stop| {
+            self.stop = Some(stop);
+            failure
+        })
+    }
+}
+
+impl Entry {
+    /// Evaluates the function.
+    ///
+    /// # Safety
+    /// The entry describes live code from `cbcc`'s code generator.
+    pub unsafe fn call(
+        &self,
+        arguments: &[&Number],
+        limits: Limits,
+        oracles: Oracles<'_>,
+    ) -> Result<Outcome, Stop> {
+        assert_eq!(arguments.len() as u64, self.arity);
+        let run = || {
+            let heap = Heap::new(limits);
+            let mut context = Context {
+                heap: &heap,
+                frame_top: ptr::null_mut(),
+                frame_end: ptr::null_mut(),
+                frames: Stack::new(heap.meter()),
+                pending: Stack::new(heap.meter()),
+                tables: Vec::new(),
+                oracles,
+                stop: None,
+            };
+            let arguments: Vec<Raw> = arguments.iter().map(|number| number.view().raw()).collect();
+            // SAFETY: the code is ours and gets as many arguments as it takes. They are frozen, and
+            // outlive the result, which the code hands over to us unless it has stopped.
+            let result = unsafe {
+                let raw = (self.code)(&raw mut context, arguments.as_ptr());
+                context.stop.map_or_else(|| Ok(Value::from_raw(raw)), Err)?
+            };
+            drop(context);
+            Outcome::of(result, &heap)
+        };
+        if self.stack_bytes <= BORROWED_STACK {
+            return run();
+        }
+        thread::scope(|scope| {
+            let builder = thread::Builder::new().stack_size(self.stack_bytes as usize + HELPER_STACK);
+            let thread = builder.spawn_scoped(scope, run).map_err(|_| Stop::SystemMemory)?;
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! The slow paths of generated code.
+//!
+//! Each takes the context and then only 64-bit words. Generated code upholds what their `SAFETY`
+//! comments rely on: a number passed as a [`Raw`] is live, and one that a helper consumes is owned.
+
+use std::slice;
+
+use super::Context;
+use super::automata::{cbcc_rt_fold, cbcc_rt_run_table, cbcc_rt_run_words};
+use super::pending::{cbcc_rt_finish, cbcc_rt_finish_reversed, cbcc_rt_spill};
+use super::table::{cbcc_rt_close_table, cbcc_rt_find_cell, cbcc_rt_open_table};
+use crate::heap::retain;
+use crate::layout::Raw;
+use crate::{Number, Value, View, match_prefixes};
+
+macro_rules! helpers {
+    ($($(#[$doc:meta])* $name:ident = $function:ident($words:literal) -> $results:literal,)*) => {
+        /// A runtime function that generated code may call.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Helper { $($(#[$doc])* $name,)* }
+
+        impl Helper {
+            /// Every helper.
+            pub const ALL: &[Self] = &[$(Self::$name,)*];
+
+            /// Its name for the linker.
+            pub fn symbol(self) -> &'static str {
+                match self { $(Self::$name => stringify!($function),)* }
+            }
+
+            /// Its address in this process.
+            pub fn address(self) -> *const u8 {
+                match self { $(Self::$name => $function as *const u8,)* }
+            }
+
+            /// The words that it takes after the context, and the words that it returns.
+            pub fn shape(self) -> (usize, usize) {
+                match self { $(Self::$name => ($words, $results),)* }
+            }
+        }
+    };
+}
+
+helpers! {
+    /// `(number, bits, count) -> number`: consumes a number and appends up to 64 bits.
+    Append = cbcc_rt_append(4) -> 2,
+    /// `(number, start, end) -> number`: consumes a number and appends a range of its own bits.
+    Repeat = cbcc_rt_repeat(4) -> 2,
+    /// `(data)`: frees a buffer that has no owner left.
+    Free = cbcc_rt_free(1) -> 0,
+    /// `() -> ok`: looks at the clock and renews the fuel.
+    Refuel = cbcc_rt_refuel(0) -> 1,
+    /// `(top, bytes) -> top`: makes room on the frame stack, which may move.
+    GrowFrames = cbcc_rt_grow_frames(2) -> 1,
+    /// `(index, *arguments, count) -> number`: calls an oracle.
+    Oracle = cbcc_rt_oracle(3) -> 2,
+    /// `(*numbers, count, normal) -> passed`: tests `count` arguments against the `count` parameters after
+    /// them. If they pass, each is replaced by an equal, owned prefix of a parameter. It never fails.
+    Guard = cbcc_rt_guard(3) -> 1,
+    /// `(word) -> ok`: sets a full word of pending bits aside.
+    Spill = cbcc_rt_spill(1) -> 1,
+    /// `(number, word, count) -> number`: consumes a number and appends the pending bits, latest first.
+    Finish = cbcc_rt_finish(4) -> 2,
+    /// As `Finish`, earliest first.
+    FinishReversed = cbcc_rt_finish_reversed(4) -> 2,
+    /// `(cells, key words) -> *table`: starts a [`Table`](super::Table).
+    OpenTable = cbcc_rt_open_table(2) -> 1,
+    /// `(*key) -> index + 1`: finds a call in the innermost table, where that is not dense.
+    FindCell = cbcc_rt_find_cell(1) -> 1,
+    /// `(holds numbers)`: ends the innermost table.
+    CloseTable = cbcc_rt_close_table(1) -> 0,
+    /// `(*run, step, emits, may stop) -> ok`: runs a transducer that has code for whole words.
+    RunWords = cbcc_rt_run_words(4) -> 1,
+    /// `(*run, *table, bits a step, emits) -> ok`: runs a transducer through its table.
+    RunTable = cbcc_rt_run_table(4) -> 1,
+    /// `(*run, *fold, *results, wanted) -> number`: runs a [`Fold`](super::Fold).
+    Fold = cbcc_rt_fold(4) -> 2,
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn cbcc_rt_append(context: &mut Context<'_>, raw: Raw, bits: u64, count: u64) -> Raw {
+    // SAFETY: the number is consumed.
+    let mut value = unsafe { Value::from_raw(raw) };
+    context.report(value.append(context.heap, bits, count).map(|()| value.into_raw()), Raw::NONE)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn cbcc_rt_repeat(context: &mut Context<'_>, raw: Raw, start: u64, end: u64) -> Raw {
+    // SAFETY: the number is consumed.
+    let mut value = unsafe { Value::from_raw(raw) };
+    context.report(value.repeat(context.heap, start, end).map(|()| value.into_raw()), Raw::NONE)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn cbcc_rt_free(context: &mut Context<'_>, data: u64) {
+    // SAFETY: the buffer is counted, so it is this evaluation's, and its last owner has gone.
+    unsafe { context.heap.free(Raw { data, len: 0 }.header()) }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn cbcc_rt_refuel(context: &mut Context<'_>) -> u64 {
+    context.report(context.heap.meter().refuel().map(|()| 1), 0)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn cbcc_rt_grow_frames(context: &mut Context<'_>, top: usize, bytes: usize) -> usize {
+    let used = top.saturating_sub(context.frames.as_ptr() as usize);
+    // SAFETY: generated code has written every byte below `top`, which is null before the first frame.
+    unsafe { context.frames.as_vec().set_len(used) }
+    let grown = context.frames.reserve(bytes).map(|()| {
+        let room = context.frames.as_vec().spare_capacity_mut().as_mut_ptr_range();
+        context.frame_end = room.end.cast();
+        room.start as usize
+    });
+    context.report(grown, 0)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn cbcc_rt_oracle(
+    context: &mut Context<'_>,
+    index: usize,
+    arguments: *const View<'_>,
+    count: usize,
+) -> Raw {
+    // SAFETY: the pointer is to a stack slot that holds `count` live numbers.
+    let arguments = unsafe { slice::from_raw_parts(arguments, count) };
+    let answer = (context.oracles)(index, arguments.iter().map(|&view| Number::from(view)).collect());
+    context.report(
+        answer.and_then(|answer| Value::answered(context.heap, &answer)).map(Value::into_raw),
+        Raw::NONE,
+    )
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn cbcc_rt_guard(
+    _: &mut Context<'_>,
+    numbers: *mut View<'_>,
+    count: usize,
+    normal: usize,
+) -> u64 {
+    // SAFETY: the pointer is to a stack slot that holds twice `count` live numbers.
+    let (arguments, parameters) =
+        unsafe { slice::from_raw_parts_mut(numbers, 2 * count) }.split_at_mut(count);
+    let Some(origins) = match_prefixes(arguments, parameters, normal) else { return 0 };
+    for (argument, origin) in arguments.iter_mut().zip(origins) {
+        *argument = parameters[origin].prefix(parameters[origin].bits() - argument.bits());
+        // SAFETY: the parameter is live.
+        unsafe { retain(argument.raw()) }
+    }
+    1
+}

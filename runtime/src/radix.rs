@@ -1,0 +1,81 @@
+//! Changing base in O(n log² n) time.
+//!
+//! Both directions convert the two halves of a number and join them with one multiplication in the
+//! target base, so neither needs division. This is written here because the crate can have no
+//! dependencies: see its manifest.
+
+use crate::convolution::multiply_add;
+use crate::{Meter, Stack, Stop};
+
+/// Digits in base 10^6 and in base 2^20 are nearly the same size.
+pub(crate) const DECIMAL: u64 = 1_000_000;
+pub(crate) const BINARY: u64 = 1 << 20;
+
+/// Pieces of this many digits are converted directly. A little under a power of two, so that
+/// products, which may grow slightly, fill their transforms.
+const PIECE: usize = 31;
+
+type Digits<'m> = Stack<'m, u32>;
+
+/// Rewrites `digits` from base `FROM` to base `TO`, both least significant first, with no zeros on top.
+pub(crate) fn convert<'m, const FROM: u64, const TO: u64>(
+    meter: &'m Meter,
+    digits: &[u32],
+) -> Result<Digits<'m>, Stop> {
+    // `powers[k]` is FROM^(PIECE * 2^k).
+    let mut powers: Vec<Digits<'m>> = Vec::new();
+    while PIECE << powers.len() < digits.len() {
+        powers.push(match powers.last() {
+            Some(power) => join::<TO>(meter, &[], power, power)?,
+            None => horner::<FROM, TO>(meter, &[[0; PIECE].as_slice(), &[1]].concat())?,
+        });
+    }
+    halves::<FROM, TO>(meter, digits, &powers)
+}
+
+fn halves<'m, const FROM: u64, const TO: u64>(
+    meter: &'m Meter,
+    digits: &[u32],
+    powers: &[Digits<'m>],
+) -> Result<Digits<'m>, Stop> {
+    let Some((power, smaller)) = powers.split_last() else { return horner::<FROM, TO>(meter, digits) };
+    let (low, high) = digits.split_at(digits.len().min(PIECE << smaller.len()));
+    let low = halves::<FROM, TO>(meter, low, smaller)?;
+    if high.is_empty() {
+        return Ok(low);
+    }
+    join::<TO>(meter, &low, &halves::<FROM, TO>(meter, high, smaller)?, power)
+}
+
+/// `low + high * power`, where `low` is less than `power`.
+fn join<'m, const BASE: u64>(
+    meter: &'m Meter,
+    low: &[u32],
+    high: &[u32],
+    power: &[u32],
+) -> Result<Digits<'m>, Stop> {
+    let mut sum = Stack::filled(meter, high.len() + power.len(), 0)?;
+    sum[..low.len()].copy_from_slice(low);
+    multiply_add::<BASE>(meter, &mut sum, high, power)?;
+    while sum.last() == Some(&0) {
+        sum.pop();
+    }
+    Ok(sum)
+}
+
+fn horner<'m, const FROM: u64, const TO: u64>(meter: &'m Meter, digits: &[u32]) -> Result<Digits<'m>, Stop> {
+    let mut result = Digits::new(meter);
+    for &digit in digits.iter().rev() {
+        let mut carry = u64::from(digit);
+        for place in result.iter_mut() {
+            carry += u64::from(*place) * FROM;
+            *place = (carry % TO) as u32;
+            carry /= TO;
+        }
+        while carry != 0 {
+            result.push((carry % TO) as u32)?;
+            carry /= TO;
+        }
+    }
+    Ok(result)
+}

@@ -1,0 +1,116 @@
+//! Reading a number: its bits, words and prefixes.
+
+use std::marker::PhantomData;
+use std::mem::MaybeUninit;
+
+use crate::funnel::funnel_reversed;
+use crate::layout::{Raw, low_mask};
+
+/// A borrowed number. Taking a prefix and reading a bit are O(1).
+#[repr(transparent)]
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    raw: Raw,
+    owner: PhantomData<&'a Raw>,
+}
+
+impl View<'_> {
+    /// # Safety
+    /// `raw` is a number whose first `raw.len` bits stay allocated and unchanged while the view lives.
+    #[inline]
+    pub(crate) unsafe fn new(raw: Raw) -> Self {
+        Self { raw, owner: PhantomData }
+    }
+
+    /// The words that generated code sees. They identify the storage as well as the length.
+    #[inline]
+    pub fn raw(self) -> Raw {
+        self.raw
+    }
+
+    /// The length in bits.
+    #[inline]
+    pub fn bits(self) -> u64 {
+        self.raw.len
+    }
+
+    /// The number without its last `drop` bits.
+    #[inline]
+    pub fn prefix(mut self, drop: u64) -> Self {
+        self.raw.len = self.raw.len.saturating_sub(drop);
+        self
+    }
+
+    /// The last bit of `prefix(drop)`, or `None` where that prefix is 0.
+    #[inline]
+    pub fn bit(self, drop: u64) -> Option<bool> {
+        let position = self.raw.len.checked_sub(drop)?.checked_sub(1)?;
+        Some(self.word(position / 64) << (position % 64) >> 63 != 0)
+    }
+
+    /// The number modulo 2^64.
+    #[inline]
+    pub fn low_word(self) -> u64 {
+        let Some(last) = self.raw.len.checked_sub(1) else { return 0 };
+        let spare = 63 - last % 64;
+        let above = if last >= 64 { self.word(last / 64 - 1) } else { 0 };
+        self.word(last / 64) >> spare | above << 1 << (63 - spare)
+    }
+
+    /// The number, if it fits.
+    pub fn to_u64(self) -> Option<u64> {
+        (self.raw.len <= 64).then(|| self.low_word())
+    }
+
+    /// The number's digits in base 2^64, least significant first.
+    pub fn limbs(self) -> impl DoubleEndedIterator<Item = u64> {
+        (0..self.raw.len.div_ceil(64)).map(move |index| self.prefix(64 * index).low_word())
+    }
+
+    /// Whether dropping zero or more bits of `whole` gives this number.
+    pub fn is_prefix_of(self, whole: View<'_>) -> bool {
+        let Some(extra) = whole.raw.len.checked_sub(self.raw.len) else { return false };
+        self.raw.data == whole.raw.data || self.limbs().eq(whole.prefix(extra).limbs())
+    }
+
+    /// The `count` bits, at most 64, that start `start` bits from the front.
+    #[inline]
+    pub(crate) fn field(mut self, start: u64, count: u64) -> u64 {
+        self.raw.len = self.raw.len.min(start + count);
+        self.low_word() & low_mask(count)
+    }
+
+    /// Fills `limbs` with the lowest digits in base 2^64, least significant first.
+    #[inline]
+    pub(crate) fn gather(self, limbs: &mut [MaybeUninit<u64>]) {
+        let (whole, shift) = ((self.raw.len / 64) as usize, self.raw.len % 64);
+        let count = if self.raw.is_inline() { 0 } else { whole.min(limbs.len()) };
+        if count > 0 {
+            let high = self.raw.words().wrapping_add(whole - count);
+            let low = high.wrapping_add(usize::from(shift != 0));
+            // SAFETY: the words up to `whole` hold bits of the number, and so does the next unless
+            // `shift` is 0. `limbs` is a separate allocation of at least `count` words.
+            unsafe { funnel_reversed(limbs.as_mut_ptr().cast(), high, low, count, shift) }
+        }
+        for (index, limb) in limbs.iter_mut().enumerate().skip(count) {
+            limb.write(self.prefix(64 * index as u64).low_word());
+        }
+    }
+
+    /// The stored word with this index, which must hold at least one bit of the number.
+    #[inline]
+    fn word(self, index: u64) -> u64 {
+        debug_assert!(index * 64 < self.raw.len);
+        if self.raw.is_inline() {
+            return self.raw.data;
+        }
+        // SAFETY: every caller in this file derives `index` from a position below the length.
+        unsafe { self.raw.words().add(index as usize).read() }
+    }
+}
+
+impl PartialEq for View<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.raw.len == other.raw.len && self.is_prefix_of(*other)
+    }
+}
