@@ -1,0 +1,192 @@
+//! Groups whose results have a small finite range.
+//!
+//! Such a group is an automaton that reads from the high end. Its state is what each member returns
+//! on the prefixes read so far. The states are those that follow from the results on a few small
+//! arguments. A run that starts from any other finds that out, and is left to ordinary code.
+
+use cbcc_runtime::abi::MAX_INPUTS;
+
+use super::{Inputs, inputs_that_matter, project, refuse_outer_loop, symbols_per_lookup};
+use crate::symbolic::{Assumptions, Run, Stuck, Symbol, evaluate};
+use crate::{Flow, FuncId, Group, Groups, Program, Suffix};
+
+const MAX_MEMBERS: usize = 16;
+const MAX_STATES: usize = 256;
+const MAX_RESULT: u64 = u32::MAX as u64;
+/// The most bits of each input that one recursive call may consume, and of all inputs together.
+const MAX_STRIDE: usize = 4;
+const MAX_SYMBOL_BITS: usize = 6;
+/// Arguments up to this size are tried to find the first states.
+const SAMPLES: u64 = 16;
+
+/// An automaton that computes every member of a group from the high end.
+#[derive(Clone, Debug)]
+pub struct Fold {
+    /// What it reads. Parameters are given by their class in the group's [`Flow`].
+    pub inputs: Inputs,
+    /// For each state, the result of each member.
+    pub states: Vec<Vec<u64>>,
+    /// The bits of each input in a symbol.
+    stride: usize,
+    /// By state and symbol.
+    transitions: Vec<Vec<usize>>,
+}
+
+impl Fold {
+    /// The automaton for `group`, if it has one.
+    pub(crate) fn find(program: &Program, groups: &Groups, group: &Group, flow: &Flow) -> Option<Self> {
+        let used: Vec<usize> =
+            (0..flow.classes.len()).filter(|&class| flow.classes[class].width > 0).collect();
+        let steady = |&class: &usize| flow.classes[class].has_one_origin() && !flow.classes[class].zeroed;
+        let complete = |&id: &FuncId| flow.used_params(id).count() == used.len();
+        if group.members.len() > MAX_MEMBERS
+            || !used.iter().all(steady)
+            || !group.members.iter().all(complete)
+        {
+            return None;
+        }
+        let classes: Vec<usize> = used.into_iter().filter(|&class| flow.classes[class].dropped).collect();
+        let explorer = Explorer { program, groups, group, flow, classes };
+        let seeds = explorer.seeds();
+        let strides = (1..=MAX_STRIDE)
+            .filter(|stride| (1..=MAX_SYMBOL_BITS).contains(&(stride * explorer.classes.len())));
+        strides.filter(|_| !seeds.is_empty()).find_map(|stride| explorer.explore(seeds.clone(), stride))
+    }
+
+    /// The bits of each input that one lookup in [`Fold::table`] takes.
+    pub fn table_width(&self) -> usize {
+        self.stride
+            * symbols_per_lookup(self.states.len(), self.stride * self.inputs.read.len(), 32 / self.stride)
+    }
+
+    /// The runtime's table: for each state and each chunk of the inputs, the next state's first row.
+    pub fn table(&self) -> Vec<u16> {
+        let (width, inputs, stride) = (self.table_width(), self.inputs.read.len(), self.stride);
+        let entry = |state: usize, chunk: usize| {
+            let symbol = |position: usize| -> usize {
+                (0..inputs)
+                    .map(|input| {
+                        (chunk >> (input * width + position) & ((1 << stride) - 1)) << (input * stride)
+                    })
+                    .sum()
+            };
+            let next = (0..width)
+                .step_by(stride)
+                .rev()
+                .fold(state, |state, position| self.transitions[state][symbol(position)]);
+            (next << (width * inputs)) as u16
+        };
+        (0..self.states.len())
+            .flat_map(|state| (0..1 << (width * inputs)).map(move |chunk| entry(state, chunk)))
+            .collect()
+    }
+}
+
+struct Explorer<'a> {
+    program: &'a Program,
+    groups: &'a Groups,
+    group: &'a Group,
+    flow: &'a Flow,
+    /// The classes that get shorter.
+    classes: Vec<usize>,
+}
+
+impl Explorer<'_> {
+    /// The results where one input has run out, and the other arguments are small.
+    fn seeds(&self) -> Vec<Vec<u64>> {
+        let mut seeds = Vec::new();
+        for (&ended, sample) in
+            self.classes.iter().flat_map(|class| (0..SAMPLES).map(move |sample| (class, sample)))
+        {
+            let result = |&id: &FuncId| {
+                let args = self.args(id, 0, |class| if class == ended { 0 } else { sample });
+                evaluate(self.program, id, &args).filter(|&result| result <= MAX_RESULT)
+            };
+            let state = self.group.members.iter().map(result).collect::<Option<Vec<u64>>>();
+            seeds.extend(state.filter(|state| !seeds.contains(state)));
+        }
+        seeds
+    }
+
+    fn explore(&self, mut states: Vec<Vec<u64>>, stride: usize) -> Option<Fold> {
+        let mut assumed = Assumptions::default();
+        let mut rows: Vec<Vec<usize>> = Vec::new();
+        while let Some(state) = states.get(rows.len()).cloned() {
+            let transition = |symbol: usize| {
+                let bits = |input| Suffix {
+                    bits: (symbol >> (input * stride) & ((1 << stride) - 1)) as u64,
+                    len: stride as u32,
+                };
+                let last: Vec<Suffix> = (0..self.classes.len()).map(bits).collect();
+                let next = self
+                    .group
+                    .members
+                    .iter()
+                    .map(|&id| self.result(id, &state, &last, &mut assumed))
+                    .collect::<Option<Vec<u64>>>()?;
+                let known = states.iter().position(|known| *known == next);
+                states.extend(known.is_none().then_some(next));
+                Some(known.unwrap_or(states.len() - 1)).filter(|&next| next < MAX_STATES)
+            };
+            rows.push((0..1 << (stride * self.classes.len())).map(transition).collect::<Option<_>>()?);
+        }
+        let read = inputs_that_matter(&rows, self.classes.len(), stride);
+        let Assumptions { margin, nonzero } = assumed;
+        let inputs = Inputs {
+            params: self.classes.clone(),
+            read: read.iter().map(|&input| self.classes[input]).collect(),
+            margin,
+            nonzero,
+        };
+        (read.len() <= MAX_INPUTS).then(|| Fold {
+            inputs,
+            states,
+            stride,
+            transitions: project(&rows, &read, stride),
+        })
+    }
+
+    /// What `member` returns on inputs that end in `last`, where the members return `state` on the rest.
+    fn result(
+        &self,
+        member: FuncId,
+        state: &[u64],
+        last: &[Suffix],
+        assumed: &mut Assumptions,
+    ) -> Option<u64> {
+        let stride = last[0].len;
+        let mut intercept = |callee, args: &[Symbol]| {
+            if !self.groups.together(callee, member) {
+                return refuse_outer_loop(self.groups, callee, args);
+            }
+            let rest = self.symbols(callee, stride);
+            if self.flow.used_params(callee).all(|(param, _)| args[param] == rest[param]) {
+                return Some(Ok(Symbol::Const(state[self.groups.member_index(callee)])));
+            }
+            args.iter()
+                .any(|arg| matches!(*arg, Symbol::Input(_, drop) if drop > stride))
+                .then_some(Err(Stuck::Unknown))
+        };
+        let mut run = Run::new(self.program, last, &mut intercept);
+        let Ok(Symbol::Const(result @ ..=MAX_RESULT)) = run.enter(member, self.symbols(member, 0)) else {
+            return None;
+        };
+        assumed.extend(run.assumed);
+        Some(result)
+    }
+
+    fn symbols(&self, member: FuncId, drop: u32) -> Vec<Symbol> {
+        self.args(member, Symbol::Const(0), |class| {
+            match self.classes.iter().position(|&input| input == class) {
+                Some(input) => Symbol::Input(input, drop),
+                None => Symbol::Carried(class, Suffix::default()),
+            }
+        })
+    }
+
+    fn args<T: Clone>(&self, member: FuncId, unused: T, of_class: impl Fn(usize) -> T) -> Vec<T> {
+        let mut args = vec![unused; self.program.functions[member].arity()];
+        self.flow.used_params(member).for_each(|(param, class)| args[param] = of_class(class));
+        args
+    }
+}

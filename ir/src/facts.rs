@@ -1,0 +1,90 @@
+//! What the enclosing conditionals have shown about variables.
+
+use crate::{Atom, Block, Op, Place, Step, Var};
+
+/// The result of testing a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// It is 0.
+    Zero,
+    /// It is not 0.
+    NonZero,
+    /// It is even and not 0.
+    Even,
+    /// It is odd.
+    Odd,
+}
+
+impl Outcome {
+    /// The outcome for a known number.
+    pub fn of(number: u64) -> Self {
+        if number == 0 { Self::Zero } else { Self::of_bit(number & 1 == 1) }
+    }
+
+    /// The outcome for a number that is not 0 and ends in `bit`.
+    pub fn of_bit(bit: bool) -> Self {
+        if bit { Self::Odd } else { Self::Even }
+    }
+}
+
+/// The tests on the path to some point of a body, innermost last.
+#[derive(Clone, Debug, Default)]
+pub struct Facts(Vec<(Atom, Outcome)>);
+
+impl Facts {
+    /// Records a test on entering one of its arms.
+    pub fn push(&mut self, on: Atom, outcome: Outcome) {
+        self.0.push((on, outcome));
+    }
+
+    /// Forgets the innermost test.
+    pub fn pop(&mut self) {
+        self.0.pop();
+    }
+
+    /// The length that `var` has at least.
+    pub fn min_len(&self, var: Var) -> u32 {
+        let implied = |(drop, outcome)| match outcome {
+            Outcome::Zero => 0,
+            Outcome::NonZero | Outcome::Odd => drop + 1,
+            // There are no leading zeros, so an even number has another bit.
+            Outcome::Even => drop + 2,
+        };
+        self.about(var).map(implied).max().unwrap_or(0)
+    }
+
+    /// What testing `atom` would show, as far as that is known.
+    pub fn outcome(&self, atom: Atom) -> Option<Outcome> {
+        let Place { var, drop } = match atom {
+            Atom::Const(number) => return Some(Outcome::of(number)),
+            Atom::Place(place) => place,
+        };
+        let decided = self.about(var).find_map(|(tested, outcome)| match outcome {
+            Outcome::Zero if tested <= drop => Some(outcome),
+            Outcome::Even | Outcome::Odd if tested == drop => Some(outcome),
+            _ => None,
+        });
+        decided.or_else(|| (self.min_len(var) > drop).then_some(Outcome::NonZero))
+    }
+
+    /// Visits every step of `block` with the facts that hold there.
+    pub fn visit<'a>(&mut self, block: &'a Block, visitor: &mut impl FnMut(&'a Step, &Self)) {
+        for step in &block.steps {
+            visitor(step, self);
+            if let Op::Case(case) = &step.op {
+                for (outcome, arm) in case.arms() {
+                    self.push(case.on, outcome);
+                    self.visit(arm, visitor);
+                    self.pop();
+                }
+            }
+        }
+    }
+
+    fn about(&self, var: Var) -> impl Iterator<Item = (u32, Outcome)> {
+        self.0.iter().filter_map(move |&(atom, outcome)| match atom {
+            Atom::Place(place) if place.var == var => Some((place.drop, outcome)),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,85 @@
+//! Rewrites of the IR, and the order that they run in. The verifier runs after each, so a broken pass
+//! names itself.
+//!
+//! No pass makes an argument of a recursive call anything but a prefix or a constant if it was one, and
+//! none puts a second recursive call on a path. So a polynomial program stays polynomial.
+
+mod constant_calls;
+mod copies;
+mod dead_arguments;
+mod inline;
+mod merge_tests;
+mod simplify;
+mod specialise;
+
+use crate::{FuncId, Groups, Optimisation, Optimisations, Program, VerifyError, graph, groups, verify};
+use inline::Policy;
+
+/// Tidies a translated proof into the form that verdicts and bounds are stated on: structural
+/// leftovers vanish, unused arguments go, and safe copies are seen through.
+///
+/// Every function that the user defined stays, under its name.
+pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
+    for _ in 0..2 {
+        dead_arguments::run(program);
+        copies::run(program);
+        inline::run(program, Policy::Helpers);
+        drop_unused_helpers(program);
+    }
+    dead_arguments::run(program);
+    if inline::run(program, Policy::ForTabulation) {
+        drop_unused_helpers(program);
+    }
+    verified(program, "normalise")
+}
+
+/// Makes a normalised program faster. Functions keep their ids, and some may no longer be called.
+pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups, VerifyError> {
+    type Pass = fn(&mut Program) -> bool;
+    let passes: [(Optimisation, &str, Pass); 7] = [
+        (Optimisation::Inline, "inline", |program| inline::run(program, Policy::Speed)),
+        (Optimisation::KnownBranches, "constant calls", constant_calls::run),
+        (Optimisation::KnownBranches, "merge tests", merge_tests::run),
+        (Optimisation::Specialise, "specialise", specialise::run),
+        (Optimisation::KnownBranches, "constant calls", constant_calls::run),
+        (Optimisation::Inline, "inline", |program| inline::run(program, Policy::Speed)),
+        (Optimisation::DeadArguments, "dead arguments", dead_arguments::run),
+    ];
+    let mut groups = None;
+    for (optimisation, name, pass) in passes {
+        if enabled.has(optimisation) && pass(program) {
+            groups = Some(verified(program, name)?);
+        }
+    }
+    Ok(groups.unwrap_or_else(|| Groups::of(program)))
+}
+
+fn verified(program: &Program, pass: &str) -> Result<Groups, VerifyError> {
+    verify(program)
+        .map_err(|error| VerifyError { message: format!("after the pass `{pass}`, {error}"), ..error })
+}
+
+fn defined(program: &Program) -> impl Iterator<Item = FuncId> {
+    program.functions.iter().filter(|(_, function)| function.defined).map(|(id, _)| id)
+}
+
+fn drop_unused_helpers(program: &mut Program) {
+    *program = program.reachable(&defined(program).collect::<Vec<_>>()).0;
+}
+
+/// The functions in use, each after its callees except where a loop closes.
+fn callees_first(program: &Program) -> Vec<FuncId> {
+    let ids: Vec<FuncId> = program.functions.keys().collect();
+    let order = graph::postorder(ids.len(), groups::call_edges(program), defined(program).map(FuncId::index));
+    order.into_iter().map(|index| ids[index]).collect()
+}
+
+/// For each function, how many calls of it the functions in `users` make.
+fn call_counts(program: &Program, users: &[FuncId]) -> Vec<usize> {
+    let mut counts = vec![0; program.functions.len()];
+    users
+        .iter()
+        .flat_map(|&id| program.functions[id].body.callees())
+        .for_each(|callee| counts[callee.index()] += 1);
+    counts
+}

@@ -1,0 +1,48 @@
+//! Stops passing arguments that no result depends on.
+//!
+//! A helper loses the parameter. A function that the user defined keeps its signature and is passed 0.
+
+use super::simplify::{simplified, tidy};
+use crate::demand::{Demand, demanded_params};
+use crate::{Atom, FuncId, Op, Program, Var};
+
+/// Returns whether anything changed.
+pub(super) fn run(program: &mut Program) -> bool {
+    let live = demanded_params(program, Demand::Value);
+    let keeps_signature: Vec<bool> =
+        program.functions.values().map(|function| function.defined || function.has_guard()).collect();
+    let mut changed = false;
+    for id in program.functions.keys().collect::<Vec<FuncId>>() {
+        let mut passes_less = false;
+        program.functions[id].body.visit_mut(&mut |step| {
+            let Op::Call(callee, args) = &mut step.op else { return };
+            let before = args.clone();
+            let mut is_live = live[callee.index()].iter();
+            args.retain_mut(|arg| {
+                let dead = is_live.next() == Some(&false);
+                *arg = if dead { Atom::ZERO } else { *arg };
+                !dead || keeps_signature[callee.index()]
+            });
+            passes_less |= *args != before;
+        });
+        if !keeps_signature[id.index()] && live[id.index()].contains(&false) {
+            drop_params(program, id, &live[id.index()]);
+            changed = true;
+        } else if passes_less {
+            tidy(program, id);
+            changed = true;
+        }
+    }
+    changed
+}
+
+fn drop_params(program: &mut Program, id: FuncId, live: &[bool]) {
+    let mut function = program.functions[id].clone();
+    let kept_before = |param: usize| live[..param].iter().filter(|&&live| live).count();
+    let value = |param: usize| if live[param] { Var(kept_before(param) as u32).into() } else { Atom::ZERO };
+    let mut is_live = live.iter();
+    function.params.retain(|_| is_live.next() == Some(&true));
+    function.normal = kept_before(function.normal);
+    program.functions[id] =
+        simplified(program, &function, (0..live.len()).map(value).collect(), &mut |_| false);
+}

@@ -1,0 +1,73 @@
+//! Where a conditional only chooses among constants, moves what follows it into each of its arms.
+//!
+//! There the value is known, so tests of it fold away and calls can be specialised on it. Each path
+//! still runs the same steps once.
+
+use super::simplify::tidy;
+use crate::{Atom, Block, FuncId, Op, Program, Var};
+
+/// The steps that copying may add to one function.
+const BUDGET: usize = 256;
+const MAX_DEPTH: usize = 48;
+
+/// Returns whether anything changed.
+pub(super) fn run(program: &mut Program) -> bool {
+    let mut changed = false;
+    for id in program.functions.keys().collect::<Vec<FuncId>>() {
+        let mut budget = BUDGET;
+        while program.functions[id].body.depth() <= MAX_DEPTH
+            && merge_one(&mut program.functions[id].body, &mut budget)
+        {
+            // This also gives each copy variables of its own.
+            tidy(program, id);
+            changed = true;
+        }
+    }
+    changed
+}
+
+fn merge_one(block: &mut Block, budget: &mut usize) -> bool {
+    for index in 0..block.steps.len() {
+        let following = block.steps.len() - index - 1;
+        let Op::Case(case) = &mut block.steps[index].op else { continue };
+        if (1..*budget).contains(&following)
+            && let Some(leaves) = case.arms().map(|(_, arm)| constant_leaves(arm)).sum::<Option<usize>>()
+        {
+            let rest = Block { steps: block.steps[index + 1..].to_vec(), result: block.result };
+            if let Some(left) = budget.checked_sub(leaves * rest.size()) {
+                *budget = left;
+                block.steps.truncate(index + 1);
+                let var = block.steps[index].var;
+                block.result = var.into();
+                continue_leaves(block, var, &rest);
+                return true;
+            }
+        } else if case.arms_mut().any(|arm| merge_one(arm, budget)) {
+            return true;
+        }
+    }
+    false
+}
+
+/// How many constants `block` chooses among, if that is all that it can give.
+fn constant_leaves(block: &Block) -> Option<usize> {
+    match (block.result, block.steps.last()) {
+        (Atom::Const(_), _) => Some(1),
+        (result, Some(last)) if result == last.var.into() => match &last.op {
+            Op::Case(case) => case.arms().map(|(_, arm)| constant_leaves(arm)).sum(),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+fn continue_leaves(block: &mut Block, var: Var, rest: &Block) {
+    if let Atom::Const(_) = block.result {
+        let mut rest = rest.clone();
+        rest.substitute(var, block.result);
+        block.steps.extend(rest.steps);
+        block.result = rest.result;
+    } else if let Some(Op::Case(case)) = block.steps.last_mut().map(|last| &mut last.op) {
+        case.arms_mut().for_each(|arm| continue_leaves(arm, var, rest));
+    }
+}

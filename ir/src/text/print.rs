@@ -1,0 +1,157 @@
+//! Prints a program so that it reads back. A value that is used once is written where it is used.
+
+use std::fmt::Write;
+
+use crate::{Atom, Block, Function, Group, Groups, Op, Place, Program, Step, Var};
+
+/// More applications of `p` than this are written `p[k]`.
+const MAX_SPELT_DROP: usize = 2;
+/// Calls nest no deeper than this, so that the reader's limit is never near.
+const MAX_INLINE_HEIGHT: usize = 8;
+
+/// The text of `program`. `note` may give a comment for the group with each index.
+pub fn print(program: &Program, groups: &Groups, note: impl Fn(usize) -> Option<String>) -> String {
+    let mut out = String::new();
+    for oracle in &program.oracles {
+        _ = writeln!(out, "oracle {}({})\n", oracle.name, arguments(&oracle.params, oracle.normal));
+    }
+    for (index, group) in groups.list.iter().enumerate() {
+        if let Some(note) = note(index) {
+            _ = writeln!(out, "# {note}");
+        }
+        let indent = usize::from(needs_braces(program, group));
+        if indent > 0 {
+            _ = writeln!(out, "{} {{", group.kind);
+        }
+        for &id in &group.members {
+            out.push_str(&Printer::new(program, &program.functions[id]).function(indent));
+        }
+        out.push_str(if indent > 0 { "}\n\n" } else { "\n" });
+    }
+    out.truncate(out.trim_end().len());
+    out + "\n"
+}
+
+fn needs_braces(program: &Program, group: &Group) -> bool {
+    group.is_recursive() || group.flaw.is_some() || program.functions[group.members[0]].has_guard()
+}
+
+fn arguments(items: &[String], normal: usize) -> String {
+    let (normal, safe) = items.split_at(normal);
+    if safe.is_empty() { normal.join(", ") } else { format!("{}; {}", normal.join(", "), safe.join(", ")) }
+}
+
+struct Printer<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    uses: Vec<usize>,
+    /// What stands for each variable, and how deeply that text nests.
+    texts: Vec<(String, usize)>,
+    named: usize,
+}
+
+impl<'a> Printer<'a> {
+    fn new(program: &'a Program, function: &'a Function) -> Self {
+        let mut uses = vec![0; function.vars as usize];
+        function.body.visit_atoms(&mut |atom| atom.var().into_iter().for_each(|var| uses[var.index()] += 1));
+        let mut texts: Vec<_> = function.params.iter().map(|name| (name.clone(), 0)).collect();
+        texts.resize(uses.len(), (String::new(), 0));
+        Self { program, function, uses, texts, named: 0 }
+    }
+
+    fn function(mut self, indent: usize) -> String {
+        let Function { name, params, normal, body, .. } = self.function;
+        let head = format!("{}fn {name}({}) =", "  ".repeat(indent), arguments(params, *normal));
+        format!("{head}{}\n", self.block(body, indent))
+    }
+
+    /// The text that follows `=` or `=>` on a line with this indent.
+    fn block(&mut self, block: &Block, indent: usize) -> String {
+        let mut lines = Vec::new();
+        let is_whole =
+            |var: Var| block.result == var.into() && block.steps.last().is_some_and(|last| last.var == var);
+        let operands = block.steps.iter().flat_map(|step| step.op.operands()).chain([&block.result]);
+        let used_here: rustc_hash::FxHashSet<Var> = operands.filter_map(|atom| atom.var()).collect();
+        let has_lets = block.steps.iter().any(|step| !is_whole(step.var) && !self.may_nest(step, &used_here));
+        for step in &block.steps {
+            let height = 1 + step
+                .op
+                .operands()
+                .iter()
+                .filter_map(|atom| atom.var())
+                .map(|var| self.texts[var.index()].1)
+                .max()
+                .unwrap_or(0);
+            let text = self.op(&step.op, indent + usize::from(has_lets));
+            self.texts[step.var.index()] =
+                if is_whole(step.var) || self.may_nest(step, &used_here) && height < MAX_INLINE_HEIGHT {
+                    (text, height)
+                } else {
+                    let name = self.fresh_name();
+                    lines.push(format!("let {name} = {text} in"));
+                    (name, 0)
+                };
+        }
+        let result = self.atom(block.result);
+        if lines.is_empty() {
+            return format!(" {result}");
+        }
+        lines.into_iter().chain([result]).map(|line| format!("\n{}{line}", "  ".repeat(indent + 1))).collect()
+    }
+
+    fn may_nest(&self, step: &Step, used_here: &rustc_hash::FxHashSet<Var>) -> bool {
+        self.uses[step.var.index()] == 1 && used_here.contains(&step.var) && !matches!(step.op, Op::Case(_))
+    }
+
+    fn op(&mut self, op: &Op, indent: usize) -> String {
+        let args: Vec<String> = op.operands().iter().map(|&atom| self.atom(atom)).collect();
+        match op {
+            Op::Const(number) => number.to_literal(),
+            Op::Append(_, suffix) if suffix.len == 1 => format!("s{}({})", suffix.bits, args[0]),
+            Op::Append(_, suffix) => {
+                format!("s[{:0width$b}]({})", suffix.bits, args[0], width = suffix.len as usize)
+            }
+            Op::Case(case) => {
+                let mut text = format!("case {} {{\n", args[0]);
+                for (outcome, arm) in case.arms() {
+                    let label = format!("{outcome:?}").to_lowercase();
+                    _ = writeln!(
+                        text,
+                        "{}{label} =>{},",
+                        "  ".repeat(indent + 1),
+                        self.block(arm, indent + 1)
+                    );
+                }
+                text + &"  ".repeat(indent) + "}"
+            }
+            Op::Call(..) | Op::Guarded { .. } | Op::Oracle(..) => {
+                let (name, normal) = self.program.target(op).expect("a call has a target");
+                let guard = if matches!(op, Op::Guarded { .. }) { "guarded " } else { "" };
+                format!("{guard}{name}({})", arguments(&args, normal))
+            }
+        }
+    }
+
+    fn atom(&self, atom: Atom) -> String {
+        match atom {
+            Atom::Const(number) => number.to_string(),
+            Atom::Place(Place { var, drop }) => {
+                let whole = &self.texts[var.index()].0;
+                match drop as usize {
+                    few @ ..=MAX_SPELT_DROP => format!("{}{whole}{}", "p(".repeat(few), ")".repeat(few)),
+                    _ => format!("p[{drop}]({whole})"),
+                }
+            }
+        }
+    }
+
+    fn fresh_name(&mut self) -> String {
+        loop {
+            self.named += 1;
+            let name = format!("v{}", self.named);
+            if !self.function.params.contains(&name) {
+                return name;
+            }
+        }
+    }
+}
