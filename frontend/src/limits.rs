@@ -1,0 +1,18 @@
+//! The sizes past which a program is refused. `docs/limits.md` states them.
+
+/// The bytes of one source file.
+pub const SOURCE_BYTES: usize = 64 << 20;
+/// How deep expressions, patterns and proof steps nest. A run of `let`s counts as one level.
+pub const NESTING: usize = 4096;
+/// The arguments of a definition, and the types on the left of any sequent.
+pub const ARITY: usize = cbcc_ir::text::MAX_ARITY;
+/// The work, in table cells, of turning the patterns of one definition into tests.
+pub const PATTERN_WORK: usize = 16 << 20;
+/// The rule applications that all definitions together elaborate to.
+pub const RULES: usize = 4 << 20;
+/// The files that a program imports, directly or not.
+pub const IMPORTS: usize = 1024;
+/// The rule applications in a cycle normal form.
+pub const CYCLE_NF_RULES: usize = 100_000;
+/// The rule applications in a picture.
+pub const PICTURE_RULES: usize = 5000;
