@@ -5,7 +5,7 @@ use std::fmt;
 use crate::automata::{Fold, Sink, Transducer};
 use crate::tape::tapes;
 use crate::{
-    Block, Continuation, Flow, FuncId, Group, Groups, Op, Optimisation, Optimisations, Program, Source,
+    Block, Continuation, Flow, FuncId, Group, Groups, Kind, Op, Optimisation, Optimisations, Program, Source,
 };
 
 /// A group with more steps than this is compiled in parts, without the faster strategies.
@@ -77,6 +77,7 @@ pub fn strategies(program: &Program, groups: &Groups, enabled: Optimisations) ->
         };
         let mut strategy = Strategy { recursion, flow, large, transducer: None, fold: None };
         if !large
+            && group.kind != Kind::General
             && !matches!(strategy.recursion, Recursion::None | Recursion::Loop)
             && enabled.has(Optimisation::Folds)
         {
@@ -130,7 +131,8 @@ fn loops(block: &Block, is_last: bool, recursive: &impl Fn(&Op) -> bool) -> bool
         let is_last = is_last && block.continuation(index) != Continuation::Other;
         match &step.op {
             Op::Case(case) => case.arms().all(|(_, arm)| loops(arm, is_last, recursive)),
-            op => is_last || !recursive(op),
+            // A guard makes arguments of its own, which must outlive the call.
+            op => is_last && matches!(op, Op::Call(..)) || !recursive(op),
         }
     })
 }

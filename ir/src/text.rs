@@ -5,7 +5,7 @@ mod parse;
 mod print;
 
 pub use parse::{ParseError, Parsed, parse};
-pub use print::print;
+pub use print::{argument_list, print, signature};
 
 /// The most parameters of a function, in any notation.
 pub const MAX_ARITY: usize = 1024;

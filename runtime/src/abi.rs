@@ -24,12 +24,15 @@ const BORROWED_STACK: u64 = 64 << 10;
 /// Native stack for the helpers and oracles, on such a thread.
 const HELPER_STACK: usize = 2 << 20;
 
+/// Borrows the arguments, and returns an owned result or [`Raw::NONE`].
+pub type Code = unsafe extern "C" fn(context: *mut Context<'_>, arguments: *const Raw) -> Raw;
+
 /// A compiled function, as generated code lays it out.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct Entry {
-    /// Borrows the arguments, and returns an owned result or [`Raw::NONE`].
-    pub code: unsafe extern "C" fn(context: *mut Context<'_>, arguments: *const Raw) -> Raw,
+    /// Its address.
+    pub code: Code,
     /// The number of arguments.
     pub arity: u64,
     /// An upper bound on the native stack that the code uses. Recursion adds nothing to it.
@@ -43,14 +46,15 @@ pub struct Outcome {
     pub result: Number,
     /// The most bytes of strings, frames and tables that were held at once.
     pub peak_bytes: usize,
+    /// The strings that were never released. Always 0, unless an engine has a fault.
+    pub leaked: usize,
 }
 
 impl Outcome {
     /// Ends an evaluation, all of whose other values are gone.
     pub fn of<'h>(result: Value<'h>, heap: &'h Heap) -> Result<Self, Stop> {
         let result = result.into_number(heap)?;
-        debug_assert_eq!(heap.live_buffers(), 0, "a string leaked");
-        Ok(Self { result, peak_bytes: heap.meter().peak() })
+        Ok(Self { result, peak_bytes: heap.meter().peak(), leaked: heap.live_buffers() })
     }
 }
 

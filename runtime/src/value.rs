@@ -17,6 +17,13 @@ impl<'h> Value<'h> {
     /// The number 0.
     pub const ZERO: Self = Self { raw: Raw::ZERO, heap: PhantomData };
 
+    /// A number below 2^63.
+    #[inline]
+    pub fn small(number: u64) -> Self {
+        assert!(number >> INLINE_BITS == 0);
+        Self { raw: Raw::small(number), heap: PhantomData }
+    }
+
     /// Refers to `number` without copying it.
     #[inline]
     pub fn borrowing(number: &'h Number) -> Self {

@@ -101,6 +101,27 @@ impl Length {
         other.0.iter().for_each(|term| self.include(term.grown(growth, nesting)));
     }
 
+    /// Includes a callee's term, at one `choice` for its normal arguments. `args` has them all.
+    fn include_applied(&mut self, term: &Term, choice: &[Term], args: &[Self]) {
+        let growth =
+            term.growth.substitute(&choice.iter().map(|chosen| chosen.growth.clone()).collect::<Vec<_>>());
+        // An argument's credit carries over if its length is a summand.
+        let summands = choice
+            .iter()
+            .enumerate()
+            .filter(|(param, _)| Polynomial::sum_of_lengths([*param]).is_below(&term.growth));
+        let credit = summands.fold(0, |credit: u32, (_, chosen)| credit.saturating_add(chosen.credit));
+        let bases = match term.base {
+            Base::Safe(param) => args[param].0.clone(),
+            base => vec![Term::new(Polynomial::default(), base, 0)],
+        };
+        for base in bases {
+            self.include(
+                Term { credit: base.credit.saturating_add(credit), ..base }.grown(&growth, term.nesting),
+            );
+        }
+    }
+
     /// One polynomial above all the terms. Only for a value that depends on nothing safe.
     fn joined(&self) -> Polynomial {
         self.0.iter().fold(Polynomial::default(), |joined, term| joined.join(&term.growth))
@@ -260,14 +281,9 @@ impl Body<'_> {
                 let is_recursive = self.analysis.groups.group_of(self.id).is_recursive();
                 self.arguments
                     .insert((self.id, *var), args.iter().map(|arg| arg.in_params(is_recursive)).collect());
-                for (values, term) in choices(normal).iter().flat_map(|values| {
-                    self.analysis.lengths[callee.index()].0.iter().map(move |term| (values, term))
-                }) {
-                    let growth = term.growth.substitute(values);
-                    match term.base {
-                        Base::Safe(param) => length.include_grown(&args[param], &growth, term.nesting),
-                        base => length.include(Term::new(growth, base, term.nesting)),
-                    }
+                for choice in choices(normal) {
+                    let terms = &self.analysis.lengths[callee.index()].0;
+                    terms.iter().for_each(|term| length.include_applied(term, &choice, &args));
                 }
             }
         }
@@ -293,15 +309,14 @@ impl Body<'_> {
 }
 
 /// The ways to pick one term for each argument. A monotone bound is greatest at one of them.
-fn choices(arguments: &[Length]) -> Vec<Vec<Polynomial>> {
+fn choices(arguments: &[Length]) -> Vec<Vec<Term>> {
     arguments.iter().fold(vec![Vec::new()], |choices, argument| {
         let options = match argument.0.len() * choices.len() {
-            1..=MAX_ALTERNATIVES => argument.0.iter().map(|term| term.growth.clone()).collect(),
-            _ => vec![argument.joined()],
+            1..=MAX_ALTERNATIVES => argument.0.clone(),
+            _ => vec![Term::new(argument.joined(), Base::Nothing, 0)],
         };
-        let extended = |choice: &Vec<Polynomial>, option: &Polynomial| {
-            [choice.as_slice(), std::slice::from_ref(option)].concat()
-        };
+        let extended =
+            |choice: &Vec<Term>, option: &Term| [choice.as_slice(), std::slice::from_ref(option)].concat();
         choices.iter().flat_map(|choice| options.iter().map(|option| extended(choice, option))).collect()
     })
 }

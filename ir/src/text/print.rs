@@ -2,20 +2,28 @@
 
 use std::fmt::Write;
 
-use crate::{Atom, Block, Function, Group, Groups, Op, Place, Program, Step, Var};
+use crate::{Atom, Block, FuncId, Function, Group, Groups, Op, Place, Program, Step, Var};
 
 /// More applications of `p` than this are written `p[k]`.
 const MAX_SPELT_DROP: usize = 2;
 /// Calls nest no deeper than this, so that the reader's limit is never near.
 const MAX_INLINE_HEIGHT: usize = 8;
 
-/// The text of `program`. `note` may give a comment for the group with each index.
-pub fn print(program: &Program, groups: &Groups, note: impl Fn(usize) -> Option<String>) -> String {
+/// The text of `program`, with `entry` last, where a reader takes it as the default.
+/// `note` may give a comment for the group with each index.
+pub fn print(
+    program: &Program,
+    groups: &Groups,
+    entry: FuncId,
+    note: impl Fn(usize) -> Option<String>,
+) -> String {
     let mut out = String::new();
     for oracle in &program.oracles {
-        _ = writeln!(out, "oracle {}({})\n", oracle.name, arguments(&oracle.params, oracle.normal));
+        _ = writeln!(out, "oracle {}({})\n", oracle.name, argument_list(&oracle.params, oracle.normal));
     }
-    for (index, group) in groups.list.iter().enumerate() {
+    let mut order: Vec<(usize, &Group)> = groups.list.iter().enumerate().collect();
+    order.sort_by_key(|&(index, _)| index == groups.index_of(entry));
+    for (index, group) in order {
         if let Some(note) = note(index) {
             _ = writeln!(out, "# {note}");
         }
@@ -23,7 +31,9 @@ pub fn print(program: &Program, groups: &Groups, note: impl Fn(usize) -> Option<
         if indent > 0 {
             _ = writeln!(out, "{} {{", group.kind);
         }
-        for &id in &group.members {
+        let mut members = group.members.clone();
+        members.sort_by_key(|&id| id == entry);
+        for id in members {
             out.push_str(&Printer::new(program, &program.functions[id]).function(indent));
         }
         out.push_str(if indent > 0 { "}\n\n" } else { "\n" });
@@ -36,7 +46,13 @@ fn needs_braces(program: &Program, group: &Group) -> bool {
     group.is_recursive() || group.flaw.is_some() || program.functions[group.members[0]].has_guard()
 }
 
-fn arguments(items: &[String], normal: usize) -> String {
+/// `name(x, y; z)`
+pub fn signature(function: &Function) -> String {
+    format!("{}({})", function.name, argument_list(&function.params, function.normal))
+}
+
+/// `a, b; c`, where `normal` of the items stand before the semicolon.
+pub fn argument_list(items: &[String], normal: usize) -> String {
     let (normal, safe) = items.split_at(normal);
     if safe.is_empty() { normal.join(", ") } else { format!("{}; {}", normal.join(", "), safe.join(", ")) }
 }
@@ -60,9 +76,8 @@ impl<'a> Printer<'a> {
     }
 
     fn function(mut self, indent: usize) -> String {
-        let Function { name, params, normal, body, .. } = self.function;
-        let head = format!("{}fn {name}({}) =", "  ".repeat(indent), arguments(params, *normal));
-        format!("{head}{}\n", self.block(body, indent))
+        let head = format!("{}fn {} =", "  ".repeat(indent), signature(self.function));
+        format!("{head}{}\n", self.block(&self.function.body, indent))
     }
 
     /// The text that follows `=` or `=>` on a line with this indent.
@@ -127,7 +142,7 @@ impl<'a> Printer<'a> {
             Op::Call(..) | Op::Guarded { .. } | Op::Oracle(..) => {
                 let (name, normal) = self.program.target(op).expect("a call has a target");
                 let guard = if matches!(op, Op::Guarded { .. }) { "guarded " } else { "" };
-                format!("{guard}{name}({})", arguments(&args, normal))
+                format!("{guard}{name}({})", argument_list(&args, normal))
             }
         }
     }

@@ -1,0 +1,271 @@
+//! A thin layer over Cranelift's function builder: words, branches, and calls that may stop.
+
+use cbcc_runtime::abi::{Context, Helper};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{
+    Block, BlockArg, FuncRef, InstBuilder, JumpTableData, MemFlagsData, StackSlotData, StackSlotKind, Value,
+};
+use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};
+use cranelift_module::{DataDescription, DataId, FuncId as Native, Linkage, Module};
+use rustc_hash::FxHashMap;
+
+use super::strings::Str;
+use super::{Callable, Generate, words_signature};
+
+/// Every address is valid, though frames are packed and so not aligned.
+pub(super) const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
+
+pub(crate) struct Emitter<'f> {
+    pub(super) builder: FunctionBuilder<'f>,
+    module: &'f mut dyn Module,
+    /// The first parameter, which is the context in the program's own functions.
+    pub(super) context: Value,
+    /// Returns zeros, which tell the caller that the evaluation has stopped.
+    stopped: Option<Block>,
+    imported: FxHashMap<Native, FuncRef>,
+}
+
+impl<'f> Emitter<'f> {
+    /// Opens the entry block, and gives its parameters.
+    pub(super) fn start(mut builder: FunctionBuilder<'f>, module: &'f mut dyn Module) -> (Self, Vec<Value>) {
+        let entry = builder.create_block();
+        builder.append_block_params_for_function_params(entry);
+        builder.switch_to_block(entry);
+        let params = builder.block_params(entry).to_vec();
+        (Self { builder, module, context: params[0], stopped: None, imported: FxHashMap::default() }, params)
+    }
+
+    /// Completes the function, and gives those that it refers to.
+    pub(super) fn end(mut self) -> Vec<Native> {
+        if let Some(stopped) = self.stopped {
+            self.enter(stopped);
+            let zeros = vec![self.word(0); self.builder.func.signature.returns.len()];
+            self.finish_with(&zeros);
+        }
+        self.builder.seal_all_blocks();
+        self.builder.finalize(self.module.target_config());
+        let mut callees: Vec<Native> = self.imported.into_keys().collect();
+        callees.sort();
+        callees
+    }
+
+    pub(super) fn ins(&mut self) -> FuncInstBuilder<'_, 'f> {
+        self.builder.ins()
+    }
+
+    pub(super) fn word(&mut self, number: u64) -> Value {
+        self.ins().iconst(I64, number as i64)
+    }
+
+    pub(super) fn plus(&mut self, value: Value, offset: i64) -> Value {
+        if offset == 0 { value } else { self.ins().iadd_imm_s(value, offset) }
+    }
+
+    pub(super) fn load(&mut self, address: Value, offset: i32) -> Value {
+        self.ins().load(I64, MEMORY, address, offset)
+    }
+
+    pub(super) fn store(&mut self, value: Value, address: Value, offset: i32) {
+        self.ins().store(MEMORY, value, address, offset);
+    }
+
+    /// A mutable word that starts as `value`.
+    pub(super) fn variable(&mut self, value: Value) -> Variable {
+        let variable = self.builder.declare_var(I64);
+        self.set(variable, value);
+        variable
+    }
+
+    pub(super) fn zeroed_variable(&mut self) -> Variable {
+        let zero = self.word(0);
+        self.variable(zero)
+    }
+
+    pub(super) fn get(&mut self, variable: Variable) -> Value {
+        self.builder.use_var(variable)
+    }
+
+    pub(super) fn set(&mut self, variable: Variable, value: Value) {
+        self.builder.def_var(variable, value);
+    }
+
+    /// A block that takes so many words.
+    pub(super) fn block(&mut self, words: usize) -> Block {
+        let block = self.builder.create_block();
+        (0..words).for_each(|_| _ = self.builder.append_block_param(block, I64));
+        block
+    }
+
+    /// A block that seldom runs, and is placed out of the way.
+    pub(super) fn cold_block(&mut self) -> Block {
+        let block = self.block(0);
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Goes on in `block`, and gives its parameters.
+    pub(super) fn enter(&mut self, block: Block) -> Vec<Value> {
+        self.builder.switch_to_block(block);
+        self.builder.block_params(block).to_vec()
+    }
+
+    /// As `enter`, once every jump to `block` has been made.
+    pub(super) fn enter_sealed(&mut self, block: Block) -> Vec<Value> {
+        let params = self.enter(block);
+        self.builder.seal_block(block);
+        params
+    }
+
+    pub(super) fn jump(&mut self, block: Block, words: &[Value]) {
+        self.ins().jump(block, &arguments(words));
+    }
+
+    /// Leaves for `block` if `condition` is not 0, and otherwise goes on.
+    pub(super) fn leave_if(&mut self, condition: Value, block: Block, words: &[Value]) {
+        let next = self.block(0);
+        self.ins().brif(condition, block, &arguments(words), next, &[]);
+        self.enter_sealed(next);
+    }
+
+    /// Leaves for `block` if `condition` is 0, and otherwise goes on.
+    pub(super) fn leave_unless(&mut self, condition: Value, block: Block, words: &[Value]) {
+        let next = self.block(0);
+        self.ins().brif(condition, next, &[], block, &arguments(words));
+        self.enter_sealed(next);
+    }
+
+    /// Runs `slow`, out of line, if `condition` is not 0.
+    pub(super) fn rarely(&mut self, condition: Value, slow: impl FnOnce(&mut Self)) {
+        let (cold, after) = (self.cold_block(), self.block(0));
+        self.ins().brif(condition, cold, &[], after, &[]);
+        self.enter_sealed(cold);
+        slow(self);
+        self.jump(after, &[]);
+        self.enter_sealed(after);
+    }
+
+    /// Goes to the block with this index.
+    pub(super) fn switch(&mut self, index: Value, blocks: &[Block]) {
+        match *blocks {
+            [only] => self.jump(only, &[]),
+            [first, second] => _ = self.ins().brif(index, second, &[], first, &[]),
+            _ => {
+                let calls: Vec<_> =
+                    blocks.iter().map(|&block| self.builder.func.dfg.block_call(block, &[])).collect();
+                let last = self.builder.func.dfg.block_call(blocks[blocks.len() - 1], &[]);
+                let table =
+                    self.builder.create_jump_table(JumpTableData::new(last, &calls[..calls.len() - 1]));
+                let index = self.ins().ireduce(cranelift_codegen::ir::types::I32, index);
+                self.ins().br_table(index, table);
+            }
+        }
+    }
+
+    pub(crate) fn finish_with(&mut self, results: &[Value]) {
+        self.ins().return_(results);
+    }
+
+    /// Passes a stop on to the caller, if `word` is 0.
+    pub(super) fn stop_unless(&mut self, word: Value) {
+        let stopped = self.stopped.unwrap_or_else(|| self.cold_block());
+        self.stopped = Some(stopped);
+        self.leave_unless(word, stopped, &[]);
+    }
+
+    /// Uses up a unit of fuel. Every loop does, so that the time limit is noticed.
+    pub(super) fn tick(&mut self) {
+        let context = self.context;
+        let meter = self.ins().load(
+            I64,
+            MemFlagsData::trusted().with_readonly().with_can_move(),
+            context,
+            Context::FUEL,
+        );
+        let fuel = self.load(meter, 0);
+        let fuel = self.plus(fuel, -1);
+        self.store(fuel, meter, 0);
+        let empty = self.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 0);
+        self.rarely(empty, |emitter| _ = emitter.checked(Helper::Refuel, &[]));
+    }
+
+    pub(crate) fn call(&mut self, function: Native, words: &[Value]) -> Vec<Value> {
+        let reference = self.import(function);
+        let call = self.ins().call(reference, words);
+        self.builder.inst_results(call).to_vec()
+    }
+
+    /// Calls into another group. The result's data word is 0 after a stop.
+    pub(super) fn call_group(&mut self, callable: Callable, numbers: &[Str]) -> Str {
+        let mut words = vec![self.context];
+        words.extend(callable.selector.map(|selector| self.word(selector as u64)));
+        words.extend(numbers.iter().flat_map(|number| number.words()));
+        words.extend((2 * numbers.len()..callable.words).map(|_| self.word(0)));
+        Str::from_words(&self.call(callable.function, &words))
+    }
+
+    pub(super) fn helper(&mut self, helper: Helper, words: &[Value]) -> Vec<Value> {
+        let (params, results) = helper.shape();
+        let signature = words_signature(self.module.isa().default_call_conv(), 1 + params, results);
+        let function = self
+            .module
+            .declare_function(helper.symbol(), Linkage::Import, &signature)
+            .expect("a helper has one signature");
+        self.call(function, &[&[self.context], words].concat())
+    }
+
+    /// Calls a helper that may stop the evaluation.
+    pub(super) fn checked(&mut self, helper: Helper, words: &[Value]) -> Vec<Value> {
+        let results = self.helper(helper, words);
+        self.stop_unless(results[0]);
+        results
+    }
+
+    /// The address of fresh room for so many bytes in the native frame.
+    pub(super) fn scratch(&mut self, bytes: usize) -> Value {
+        let slot = self.builder.create_sized_stack_slot(StackSlotData::new(
+            StackSlotKind::ExplicitSlot,
+            bytes.max(8) as u32,
+            3,
+        ));
+        self.ins().stack_addr(I64, slot, 0)
+    }
+
+    /// The address of an array of `words` in the native frame.
+    pub(crate) fn spill(&mut self, words: &[Value]) -> Value {
+        let address = self.scratch(8 * words.len());
+        words.iter().zip((0..).step_by(8)).for_each(|(&word, offset)| self.store(word, address, offset));
+        address
+    }
+
+    /// The address of read-only bytes, aligned for words.
+    pub(crate) fn constant_data(&mut self, bytes: Vec<u8>) -> Generate<Value> {
+        let id = self.module.declare_anonymous_data(false, false)?;
+        let mut data = DataDescription::new();
+        data.define(bytes.into());
+        data.set_align(8);
+        self.module.define_data(id, &data)?;
+        Ok(self.address_of(id))
+    }
+
+    pub(crate) fn address_of(&mut self, data: DataId) -> Value {
+        let symbol = self.module.declare_data_in_func(data, self.builder.func);
+        self.ins().symbol_value(I64, symbol)
+    }
+
+    pub(super) fn address_of_function(&mut self, function: Native) -> Value {
+        let reference = self.import(function);
+        self.ins().func_addr(I64, reference)
+    }
+
+    fn import(&mut self, function: Native) -> FuncRef {
+        *self
+            .imported
+            .entry(function)
+            .or_insert_with(|| self.module.declare_func_in_func(function, self.builder.func))
+    }
+}
+
+fn arguments(words: &[Value]) -> Vec<BlockArg> {
+    words.iter().copied().map(BlockArg::Value).collect()
+}
