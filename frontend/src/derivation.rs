@@ -141,12 +141,6 @@ impl Rule {
             _ => 1,
         }
     }
-
-    /// Whether it only rearranges arguments.
-    pub fn is_structural(self) -> bool {
-        use Rule::*;
-        matches!(self, WeakN | WeakBox | SwapN(_) | SwapBox(_) | ContrN | ContrBox | Dis | Link)
-    }
 }
 
 impl fmt::Display for Sequent {

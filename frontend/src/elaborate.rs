@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use builder::{Builder, TooLarge};
 pub(crate) use builder::{Cause, Landmark, Origin};
+pub(crate) use proofs::rule_named;
 
 use crate::definitions::{Body, Definitions, arity_in_words};
 use crate::{
@@ -35,6 +36,18 @@ pub struct Module {
     /// By node.
     pub(crate) origins: Vec<Origin>,
     pub(crate) landmarks: FxHashMap<NodeId, Landmark>,
+}
+
+impl Module {
+    /// The indices of the unbound oracles that a definition's proof reaches.
+    pub fn oracles_reached(&self, id: DefId) -> Vec<usize> {
+        let nodes = &self.checked.derivation().nodes;
+        let (mut seen, mut pending) = (rustc_hash::FxHashSet::from_iter([id.root()]), vec![id.root()]);
+        while let Some(node) = pending.pop() {
+            pending.extend(nodes[node].premises().iter().filter(|&&premise| seen.insert(premise)));
+        }
+        (0..self.oracles.len()).filter(|&oracle| seen.contains(&self.oracles[oracle].root())).collect()
+    }
 }
 
 /// A wrong request to bind an oracle.

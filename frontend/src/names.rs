@@ -1,5 +1,6 @@
 //! Comparing, suggesting and inventing names.
 
+pub(crate) use cbcc_ir::text::argument_list;
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
@@ -56,10 +57,4 @@ pub(crate) fn positional(letter: &str, count: usize) -> impl Iterator<Item = Str
 /// `1 argument`, `2 arguments`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// `a, b; c`, where `normal` of the items stand before the semicolon.
-pub(crate) fn argument_list(items: &[String], normal: usize) -> String {
-    let (normal, safe) = items.split_at(normal);
-    if safe.is_empty() { normal.join(", ") } else { format!("{}; {}", normal.join(", "), safe.join(", ")) }
 }

@@ -19,8 +19,8 @@ use crate::{Condition, DefId, Module, NodeId, Rule};
 const MAX_DEPTH: usize = 32;
 const MAX_STEPS: u32 = 200;
 
-/// The IR of every definition, and the name that each has there.
-pub fn translate(module: &Module) -> (Program, Vec<String>) {
+/// The IR of every definition. The first functions are the definitions, in order.
+pub fn translate(module: &Module) -> Program {
     let nodes = &module.checked.derivation().nodes;
     let mut uses = vec![0_u8; nodes.len()];
     nodes
@@ -70,7 +70,7 @@ pub fn translate(module: &Module) -> (Program, Vec<String>) {
         let function = &mut translator.program.functions[id];
         (function.body, function.vars) = (block, vars);
     }
-    (translator.program, names)
+    translator.program
 }
 
 struct Translator<'a> {

@@ -1,1 +1,52 @@
-//! Views.
+//! The coderivation behind a definition, as text and as pictures.
+
+mod cycle_nf;
+mod dot;
+mod latex;
+mod picture;
+mod sketch;
+mod source;
+mod svg;
+
+use picture::Picture;
+use sketch::Sketch;
+
+use crate::{DefId, Module};
+
+/// A view would have more rule applications than this.
+#[derive(Clone, Copy, Debug)]
+pub struct TooLarge(pub usize);
+
+/// Whether a picture shows weakenings and exchanges, or folds them into a double line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Structural {
+    /// Folded away.
+    Folded,
+    /// Each on a line of its own.
+    Shown,
+}
+
+/// Self-contained `.cbc` with the same verdict and values.
+pub fn proof(module: &Module, entry: DefId) -> String {
+    source::write(&Sketch::of(module, entry).with_numerals_spelt_out())
+}
+
+/// The cycle normal form as `.cbc`: a tree whose companions are marked by `dis`.
+pub fn cycle_nf(module: &Module, entry: DefId) -> Result<String, TooLarge> {
+    Ok(source::write(&cycle_nf::normal_form(Sketch::of(module, entry))?))
+}
+
+/// The proof tree as an SVG image.
+pub fn svg(module: &Module, entry: DefId, structural: Structural) -> Result<String, TooLarge> {
+    Ok(svg::write(&Picture::of(&Sketch::of(module, entry), structural)?))
+}
+
+/// The proof tree as a LaTeX document that uses `ebproof`.
+pub fn latex(module: &Module, entry: DefId, structural: Structural) -> Result<String, TooLarge> {
+    Ok(latex::write(&Picture::of(&Sketch::of(module, entry), structural)?))
+}
+
+/// The graph of rule applications, for Graphviz.
+pub fn dot(module: &Module, entry: DefId) -> String {
+    dot::write(&Sketch::of(module, entry))
+}
