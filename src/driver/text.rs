@@ -1,0 +1,90 @@
+//! Decodes text as people save it: UTF-8, UTF-16 of either byte order, or else Windows-1252.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+/// Windows-1252 from 0x80 to 0x9f. The rest of it is Latin-1.
+const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Encoding {
+    Bytes,
+    Utf16 { big_endian: bool },
+}
+
+impl Encoding {
+    /// By the byte-order mark, or without one by where the zero bytes of ASCII characters fall.
+    pub fn detect(start: &[u8]) -> Self {
+        let zeros_at =
+            |parity: usize| start.iter().take(256).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+        let many = |zeros: usize| 4 * zeros >= start.len().clamp(1, 256);
+        match start {
+            [0xff, 0xfe, ..] => Self::Utf16 { big_endian: false },
+            [0xfe, 0xff, ..] => Self::Utf16 { big_endian: true },
+            _ if many(zeros_at(0).max(zeros_at(1))) => Self::Utf16 { big_endian: zeros_at(0) > zeros_at(1) },
+            _ => Self::Bytes,
+        }
+    }
+
+    pub fn unit(big_endian: bool, pair: [u8; 2]) -> u16 {
+        if big_endian { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) }
+    }
+
+    pub fn decode(self, bytes: Vec<u8>) -> String {
+        let Self::Utf16 { big_endian } = self else {
+            return String::from_utf8(bytes).unwrap_or_else(|error| legacy(error.as_bytes()));
+        };
+        let (pairs, odd) = bytes.as_chunks();
+        let units: Vec<u16> = pairs
+            .iter()
+            .map(|&pair| Self::unit(big_endian, pair))
+            .chain(odd.iter().map(|_| 0xfffd))
+            .collect();
+        String::from_utf16_lossy(&units)
+    }
+}
+
+/// Bytes that are not all UTF-8. Its byte-order mark says that they were meant to be.
+fn legacy(bytes: &[u8]) -> String {
+    if bytes.starts_with("\u{feff}".as_bytes()) {
+        return String::from_utf8_lossy(bytes).into_owned();
+    }
+    let special = |byte: u8| WINDOWS_1252.chars().nth(byte.checked_sub(0x80)?.into());
+    bytes.iter().map(|&byte| special(byte).unwrap_or(byte.into())).collect()
+}
+
+/// The text of a whole file.
+pub fn decode(bytes: Vec<u8>) -> String {
+    Encoding::detect(&bytes).decode(bytes)
+}
+
+/// Reads a file of at most `most` bytes.
+pub fn read_text(path: &Path, most: u64) -> io::Result<String> {
+    let too_large = || {
+        io::Error::new(
+            io::ErrorKind::FileTooLarge,
+            format!("it is past the size limit of {}", super::size_in_words(most as usize)),
+        )
+    };
+    let file = File::open(path)?;
+    if file.metadata()?.len() > most {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    if file.take(most + 1).read_to_end(&mut bytes)? as u64 > most {
+        return Err(too_large());
+    }
+    Ok(decode(bytes))
+}
+
+/// What an I/O error says, without its number.
+pub fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
+/// White space of any kind, or a mark that editors leave behind.
+pub(super) fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
+}

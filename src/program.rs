@@ -1,0 +1,132 @@
+//! A checked program and its definitions.
+
+use std::fmt;
+use std::path::Path;
+
+use num_bigint::BigUint;
+
+use crate::error::located;
+use crate::pipeline::{Analysed, Item, Notation};
+use crate::{Compiler, Complexity, Diagnostic, Error, Function, Requirement, Verdict};
+
+/// A program that has no errors. Its definitions may still be of any complexity.
+pub struct Program(Analysed);
+
+/// One of a program's functions or proofs.
+#[derive(Clone, Copy)]
+pub struct Definition<'p> {
+    pub(crate) program: &'p Analysed,
+    pub(crate) item: &'p Item,
+}
+
+impl Program {
+    /// Checks `.cbc` text. It may `import std`, and cannot read any file.
+    ///
+    /// ```
+    /// let error = cbcc::Program::parse("fn half(s0(x)) = x").unwrap_err();
+    /// assert_eq!(error.diagnostics()[0].message, "no clause of `half` matches `half(0)`");
+    /// ```
+    pub fn parse(source: &str) -> Result<Self, Error> {
+        Analysed::parse(source, Notation::Source, &[]).map(Self)
+    }
+
+    /// Verifies `.cbir` text.
+    pub fn parse_ir(source: &str) -> Result<Self, Error> {
+        Analysed::parse(source, Notation::Ir, &[]).map(Self)
+    }
+
+    /// Checks a `.cbc` file with all that it imports, or a `.cbir` file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Analysed::open(path.as_ref(), &[]).map(Self)
+    }
+
+    /// The definitions of the program's own file, in order.
+    pub fn definitions(&self) -> impl Iterator<Item = Definition<'_>> {
+        self.0.items.iter().filter(|item| item.is_listed).map(|item| Definition { program: &self.0, item })
+    }
+
+    /// The definition with this name, which may be an imported one.
+    pub fn definition(&self, name: &str) -> Result<Definition<'_>, Error> {
+        Ok(Definition { program: &self.0, item: self.0.find(Some(name))? })
+    }
+
+    /// The definition called `main`, or else the last.
+    pub fn main(&self) -> Result<Definition<'_>, Error> {
+        Ok(Definition { program: &self.0, item: self.0.find(None)? })
+    }
+
+    /// What is probably a mistake, such as a clause that can never match.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        located(&self.0.sources, &self.0.warnings)
+    }
+}
+
+impl<'p> Definition<'p> {
+    /// Its name.
+    pub fn name(&self) -> &'p str {
+        &self.item.name
+    }
+
+    /// The numbers of its normal and of its safe arguments.
+    pub fn arity(&self) -> (usize, usize) {
+        let function = &self.program.ir.functions[self.item.function];
+        (function.normal, function.arity() - function.normal)
+    }
+
+    /// What has been proved about it.
+    pub fn verdict(&self) -> Verdict {
+        self.program.verdict(self.item)
+    }
+
+    /// Fails, with the loop that is at fault, unless it meets `requirement`.
+    pub fn require(&self, requirement: Requirement) -> Result<(), Error> {
+        self.program.require(self.item, requirement)
+    }
+
+    /// A bound on the length of its result, for arguments of at most these lengths.
+    ///
+    /// `None` if none is proved, if it is astronomical or depends on an oracle, or if the count of
+    /// lengths is wrong.
+    ///
+    /// ```
+    /// let program = cbcc::Program::parse("import std")?;
+    /// assert_eq!(program.definition("smash")?.length_bound(&[10, 20]), Some(201_u32.into()));
+    /// # Ok::<(), cbcc::Error>(())
+    /// ```
+    pub fn length_bound(&self, lengths: &[u64]) -> Option<BigUint> {
+        self.evaluate(self.program.cost(self.item).length.as_ref()?, lengths)
+    }
+
+    /// As [`Definition::length_bound`], for the number of recursive calls.
+    pub fn call_bound(&self, lengths: &[u64]) -> Option<BigUint> {
+        self.evaluate(self.program.cost(self.item).calls.as_ref()?, lengths)
+    }
+
+    /// Compiles it to native code. It must be total, and use no oracle.
+    pub fn compile(&self) -> Result<Function, Error> {
+        self.compiler().compile()
+    }
+
+    /// Starts to compile it with other choices.
+    pub fn compiler(&self) -> Compiler<'p> {
+        Compiler::new(*self)
+    }
+
+    fn evaluate(&self, bound: &cbcc_ir::bounds::Bound, lengths: &[u64]) -> Option<BigUint> {
+        let applies = lengths.len() == self.program.arity(self.item)
+            && self.verdict().complexity <= Complexity::Elementary;
+        applies.then(|| bound.at(&lengths.iter().map(|&length| length.into()).collect::<Vec<_>>()).ok())?
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_list().entries(self.definitions()).finish()
+    }
+}
+
+impl fmt::Debug for Definition<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.item.signature)
+    }
+}

@@ -1,0 +1,94 @@
+//! What has been proved about a definition.
+
+use std::fmt;
+
+/// What has been proved about a definition and everything that it reaches.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Whether every loop keeps shortening some normal argument. `None` if that is undecided.
+    pub progressing: Option<bool>,
+    /// Whether no loop makes a new normal argument.
+    pub safe: bool,
+    /// Whether no loop goes on after computing a safe value.
+    pub left_leaning: bool,
+    /// The system that those three conditions put it in.
+    pub system: System,
+    /// What the analysis of its cost proves, which can be better than the system's guarantee.
+    pub complexity: Complexity,
+    /// If it is polynomial, the degree of `e` in `|f(xs; ys)| <= e(|xs|) + max |ys|`.
+    pub size_degree: Option<u64>,
+    /// If it is polynomial, the degree of the bound on its recursive calls.
+    pub time_degree: Option<u64>,
+    /// A bound on its result's length, such as `|x| + |y|`.
+    pub length_bound: Option<String>,
+    /// A bound on the number of its recursive calls.
+    pub call_bound: Option<String>,
+    /// The oracles that all this is relative to. Each, say `a`, is assumed to be a total function that
+    /// takes one step, with `|a(xs; ys)| <= c_a + max |ys|` for some constant `c_a`.
+    pub oracles: Vec<String>,
+}
+
+/// The systems of Curzi and Das, and what lies outside them. The best is the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum System {
+    /// Progressing, safe and left-leaning: polynomial time.
+    Cb,
+    /// Progressing and safe: elementary time.
+    Cnb,
+    /// Total.
+    Progressing,
+    /// No guarantee.
+    Regular,
+}
+
+/// A class of running times. The best is the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Complexity {
+    /// Polynomial in the lengths of the arguments.
+    Polynomial,
+    /// Bounded by a tower of exponentials of fixed height.
+    Elementary,
+    /// Every evaluation ends.
+    Total,
+    /// Nothing is proved.
+    Unknown,
+}
+
+/// Something to demand of a definition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Requirement {
+    /// It is progressing.
+    Total,
+    /// It is in `CNB`, or in `CB`.
+    Cnb,
+    /// It is in `CB`.
+    Cb,
+    /// Its complexity is polynomial.
+    Polynomial,
+}
+
+impl fmt::Display for System {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Cb => "CB",
+            Self::Cnb => "CNB",
+            Self::Progressing => "progressing",
+            Self::Regular => "regular",
+        })
+    }
+}
+
+impl fmt::Display for Complexity {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Polynomial => "polynomial",
+            Self::Elementary => "elementary",
+            Self::Total => "total",
+            Self::Unknown => "unknown",
+        })
+    }
+}
