@@ -162,7 +162,7 @@ impl Analysed {
         let flaws = self.ir_flaws.get_or_init(|| {
             let mut flaws: Vec<IrFlaws> = Vec::new();
             for (index, group) in self.groups.list.iter().enumerate() {
-                let progress = match self.groups.descent(&self.ir, group) {
+                let progress = match cbcc_ir::descent(&self.ir, group) {
                     Descent::Holds => None,
                     Descent::Fails(_) => Some(Code::NotProgressing),
                     Descent::Undecided => Some(Code::Undecided),

@@ -30,7 +30,7 @@ pub struct Verdict {
 }
 
 /// The systems of Curzi and Das, and what lies outside them. The best is the least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum System {
     /// Progressing, safe and left-leaning: polynomial time.
@@ -44,7 +44,7 @@ pub enum System {
 }
 
 /// A class of running times. The best is the least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Complexity {
     /// Polynomial in the lengths of the arguments.

@@ -2,7 +2,7 @@
 
 use cbcc_ir::size_change::{self, Change, Thread, compose};
 
-use crate::elaborate::{Cause, Origin};
+use crate::elaborate::{Cause, Landmark, Origin};
 use crate::kernel::{Cycle, rules};
 use crate::names::positional;
 use crate::{Code, Condition, DefId, Diagnostic, Form, Module, NodeId, Rule, Sources, Status};
@@ -149,8 +149,9 @@ impl<'a> Story<'a> {
         let mut fates: Vec<String> = change.iter().enumerate().map(fate).collect();
         let definition = &self.module.definitions[self.owner()];
         let has_fixed = in_equations && count < definition.sequent.normal;
-        if has_fixed {
-            let present = &self.module.landmarks[&start].params;
+        if let Some(Landmark { params: present, .. }) =
+            self.module.landmarks.get(&start).filter(|_| has_fixed)
+        {
             let fixed = definition.params[..definition.sequent.normal]
                 .iter()
                 .filter(|param| !present.contains(param));

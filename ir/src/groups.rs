@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use crate::size_change::{self, Descent, Edge, Thread};
 use crate::{Atom, Block, Facts, FuncId, Op, Program, Step, Var, graph};
 
 /// What a group's recursive calls pass. The best kind is the least.
@@ -52,7 +51,7 @@ pub struct RecursiveCall {
     /// Where each argument comes from.
     pub args: Vec<Source>,
     /// The caller's normal parameters that are shown not to be 0.
-    nonzero: Vec<usize>,
+    pub nonzero: Vec<usize>,
     /// Those of them that are not passed on whole as a normal argument. For a guarded call, all the
     /// normal parameters: the guard shortens one.
     pub shortened: Vec<usize>,
@@ -122,24 +121,6 @@ impl Groups {
                 .map(|member| group.members[member])
                 .collect(),
         )
-    }
-
-    /// Whether the recursion in `group` ends, by its kind or else by the size-change principle.
-    pub fn descent(&self, program: &Program, group: &Group) -> Descent {
-        if group.kind != Kind::General {
-            return Descent::Holds;
-        }
-        let edge = |call: &RecursiveCall| {
-            let thread = |source: &Source| match *source {
-                Source::Param(from, drop) if from < program.functions[call.caller].normal => {
-                    Some(Thread { from: from as u16, shorter: drop > 0 && call.nonzero.contains(&from) })
-                }
-                _ => None,
-            };
-            let change = call.args[..program.functions[call.callee].normal].iter().map(thread).collect();
-            Edge { from: self.member_index(call.caller), to: self.member_index(call.callee), change }
-        };
-        size_change::check(group.members.len(), group.calls.iter().map(edge).collect())
     }
 
     fn classify(&self, program: &Program, members: Vec<FuncId>) -> Group {

@@ -10,6 +10,7 @@
 pub mod automata;
 pub mod bounds;
 mod demand;
+mod descent;
 mod facts;
 mod flow;
 pub mod graph;
@@ -25,6 +26,7 @@ mod tape;
 pub mod text;
 mod verify;
 
+pub use descent::descent;
 pub use facts::{Facts, Outcome};
 pub use flow::{Class, Flow};
 pub use groups::{Group, Groups, Kind, RecursiveCall, Source};

@@ -201,7 +201,7 @@ impl Known {
         Self {
             sort: self.sort,
             rest: self.rest.filter(|_| !all_zero),
-            copy: self.copy.filter(|&copy| need.tested >= Some(copy) && self.end.is_none()),
+            copy: self.copy.filter(|&copy| need.tested >= Some(copy) && !all_zero),
             min_len: if recursive && !all_zero { self.min_len.min(need.deepest + 1) } else { 0 },
             end: if all_zero { Some(0) } else { self.end.filter(|&end| consumed || end <= need.deepest) },
             first_bit: if bits.is_empty() { 0 } else { self.first_bit + from },
