@@ -26,13 +26,14 @@ use std::fmt::Write;
 
 use cbcc_ir::strategy::{Strategy, strategies};
 use cbcc_ir::{FuncId, Group, Groups, Optimisations, Program};
+use cbcc_runtime::abi::{Context, Helper};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{AbiParam, Signature, Value};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_module::{FuncId as Native, Linkage, Module, ModuleError};
-use emitter::Emitter;
+use cranelift_module::{FuncId as Native, FuncOrDataId, Linkage, Module, ModuleError};
+use emitter::{Emitter, detour_stub};
 use ownership::Mode;
 use rustc_hash::FxHashMap;
 
@@ -186,6 +187,7 @@ impl<'a> Generator<'a> {
             };
             self.plan.callables.extend(entered.into_iter().zip(callables));
         }
+        self.definer.define_detours()?;
         entries.iter().enumerate().map(|(index, &id)| self.entry(index, id)).collect()
     }
 
@@ -257,6 +259,25 @@ impl Definer<'_> {
         )
     }
 
+    /// Defines the stubs that the code so far has declared.
+    fn define_detours(&mut self) -> Generate<()> {
+        for &helper in Helper::ALL {
+            let (name, signature) = detour_stub(helper);
+            if let Some(FuncOrDataId::Func(id)) = self.module.get_name(&name) {
+                self.fill(id, &name, signature, |emitter, params| {
+                    let results = emitter.helper(helper, &params[1..]);
+                    results
+                        .into_iter()
+                        .zip((Context::RESULTS..).step_by(8))
+                        .for_each(|(word, offset)| emitter.store(word, params[0], offset));
+                    emitter.finish_with(&[]);
+                    Ok(())
+                })?;
+            }
+        }
+        Ok(())
+    }
+
     fn define_as(
         &mut self,
         name: &str,
@@ -271,6 +292,16 @@ impl Definer<'_> {
             name.into()
         };
         let id = self.module.declare_function(&symbol, linkage, &signature)?;
+        self.fill(id, &symbol, signature, body)
+    }
+
+    fn fill(
+        &mut self,
+        id: Native,
+        symbol: &str,
+        signature: Signature,
+        body: impl FnOnce(&mut Emitter<'_>, &[Value]) -> Generate<()>,
+    ) -> Generate<Native> {
         let incoming = 8 * signature.params.len() as u64;
         self.module.clear_context(&mut self.context);
         self.context.func.signature = signature;
@@ -302,7 +333,10 @@ impl Definer<'_> {
             let references =
                 self.context.func.params.user_named_funcs().iter().filter(|(_, name)| name.namespace == 0);
             let named = references.fold(assembly.clone(), |assembly, (reference, name)| {
-                assembly.replace(&format!("User({reference})"), &name_of(&Native::from_u32(name.index)))
+                let name = name_of(&Native::from_u32(name.index));
+                assembly
+                    .replace(&format!("User({reference})"), &name)
+                    .replace(&format!(" {reference}+0"), &format!(" {name}"))
             });
             _ = writeln!(text, "{symbol}:\n{named}");
         }

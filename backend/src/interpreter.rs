@@ -85,15 +85,16 @@ impl<'h> Machine<'h> {
                     self.set(*register, value, at)
                 }
                 Instruction::Append(register, operand, suffix) => {
-                    let mut value = self.read(operand);
-                    value.append(self.heap, suffix.bits, suffix.len.into())?;
-                    self.set(*register, value, at)
+                    self.registers[*register] = self.read(operand);
+                    self.registers[*register].append(self.heap, suffix.bits, suffix.len.into())?;
+                    at + 1
                 }
                 Instruction::Oracle(register, oracle, operands) => {
                     let arguments =
                         operands.iter().map(|operand| Number::from(self.read(operand).view())).collect();
                     self.set(*register, Value::answered(self.heap, &oracles(*oracle, arguments)?)?, at)
                 }
+                Instruction::Call(call) if call.is_direct => self.call_directly(call, code, at)?,
                 Instruction::Call(call) => self.call(call, code, at)?,
                 Instruction::Return(operand) => {
                     let value = self.read(operand);
@@ -108,7 +109,7 @@ impl<'h> Machine<'h> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, operand: &Operand) -> Value<'h> {
         match *operand {
             Operand::Constant(number) => Value::small(number),
@@ -124,8 +125,26 @@ impl<'h> Machine<'h> {
         at + 1
     }
 
+    #[inline(always)]
+    fn call_directly(&mut self, call: &Call, code: &Code, at: usize) -> Result<usize, Stop> {
+        self.heap.meter().spend(8)?;
+        self.calls += u64::from(call.recursive);
+        if let Some(saved) = &call.saved {
+            self.returns.push(at as u32)?;
+            saved.iter().try_for_each(|&register| self.saved.push(self.registers[register].clone()))?;
+        }
+        for (register, operand) in &call.arguments {
+            match *operand {
+                Operand::Take(from, drop) if from == *register => self.registers[from].shorten(drop),
+                _ => self.registers[*register] = self.read(operand),
+            }
+        }
+        call.cleared.iter().for_each(|&register| self.registers[register] = Value::ZERO);
+        Ok(code.starts[call.callee])
+    }
+
     /// Gives the position to go on from: the callee's, unless the result is known at once.
-    #[inline]
+    #[inline(never)]
     fn call(&mut self, call: &Call, code: &Code, at: usize) -> Result<usize, Stop> {
         self.heap.meter().spend(8)?;
         for (_, operand) in &call.arguments {
@@ -158,7 +177,7 @@ impl<'h> Machine<'h> {
         Ok(code.starts[call.callee])
     }
 
-    #[inline]
+    #[inline(always)]
     fn resume(&mut self, call: &Call, result: &Value<'h>) {
         for &register in call.saved.iter().flatten().rev() {
             self.registers[register] = self.saved.pop().unwrap_or_default();

@@ -65,6 +65,8 @@ pub struct Context<'h> {
     /// The first free byte of `frames`, and the end of its capacity.
     frame_top: *mut u8,
     frame_end: *mut u8,
+    /// Where a stub leaves what a helper has returned.
+    results: [u64; 2],
     frames: Stack<'h, u8>,
     /// Full words of the bits that calls under `s0` and `s1` will append once they return.
     pending: Stack<'h, u64>,
@@ -81,6 +83,9 @@ impl Context<'_> {
     pub const FRAME_TOP: i32 = offset_of!(Self, frame_top) as i32;
     /// The offset of the address at which the frame stack must grow.
     pub const FRAME_END: i32 = offset_of!(Self, frame_end) as i32;
+
+    /// The offset of two words that generated code may use as it likes.
+    pub const RESULTS: i32 = offset_of!(Self, results) as i32;
 
     /// Turns a helper's outcome into its return value.
     fn report<T>(&mut self, outcome: Result<T, Stop>, failure: T) -> T {
@@ -109,6 +114,7 @@ impl Entry {
                 heap: &heap,
                 frame_top: ptr::null_mut(),
                 frame_end: ptr::null_mut(),
+                results: [0; 2],
                 frames: Stack::new(heap.meter()),
                 pending: Stack::new(heap.meter()),
                 tables: Vec::new(),

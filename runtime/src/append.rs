@@ -4,7 +4,8 @@
 //! buffer's written bits end, since no other owner looks there. Otherwise it is copied first.
 //! Zeros appended to 0 vanish, on every path in this file.
 
-use crate::funnel::{funnel, funnel_reversed};
+use crate::funnel::Funnel;
+use crate::heap::LARGEST_CLASS_BITS;
 use crate::layout::{INLINE_BITS, Raw, low_mask};
 use crate::{Heap, Stop, Value, View};
 
@@ -91,7 +92,7 @@ impl<'h> Value<'h> {
                 left -= run;
                 let low = limbs.as_ptr().add(left);
                 let high = low.add(usize::from(head != 64));
-                funnel_reversed(self.end(), high, low, run, head % 64);
+                Funnel { high, low, count: run, shift: head % 64 }.write::<true>(self.end());
                 self.advance(64 * run as u64);
                 heap.meter().spend(run as u64)?;
             }
@@ -130,7 +131,8 @@ impl<'h> Value<'h> {
         // SAFETY: only a buffer's sole owner moves it, through the heap that it belongs to. A fresh
         // buffer has one owner and room for what is copied into it.
         unsafe {
-            if self.is_unique() {
+            // A short string is moved to one of the heap's spare buffers, which beats reallocating.
+            if self.is_unique() && needed > LARGEST_CLASS_BITS {
                 let header = self.raw.header();
                 self.raw = Raw::in_buffer((*(*header).heap).enlarge(header, needed, wanted)?, len);
             } else {
@@ -158,7 +160,7 @@ impl<'h> Value<'h> {
                 let run = ((end - start) / 64).min(RUN_WORDS);
                 let high = source.raw().words().add((start / 64) as usize);
                 let low = high.add(usize::from(!start.is_multiple_of(64)));
-                funnel(self.end(), high, low, run as usize, start % 64);
+                Funnel { high, low, count: run as usize, shift: start % 64 }.write::<false>(self.end());
                 self.advance(64 * run);
                 start += 64 * run;
                 heap.meter().spend(run)?;

@@ -13,7 +13,7 @@ use crate::{Limits, Meter, Stop};
 /// Capacities of 2^7 to 2^14 bits are powers of two, and freed buffers of those sizes are kept for reuse.
 const SMALLEST_CLASS: u32 = 7;
 const CLASSES: usize = 8;
-const LARGEST_CLASS_BITS: u64 = 1 << (SMALLEST_CLASS as usize + CLASSES - 1);
+pub(crate) const LARGEST_CLASS_BITS: u64 = 1 << (SMALLEST_CLASS as usize + CLASSES - 1);
 const SPARES_PER_CLASS: u8 = 32;
 
 /// Owns the strings of one evaluation, and the meter that limits it.

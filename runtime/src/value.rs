@@ -58,8 +58,14 @@ impl<'h> Value<'h> {
     /// The number without its last `drop` bits.
     #[inline]
     pub fn into_prefix(mut self, drop: u64) -> Self {
-        self.raw.len = self.raw.len.saturating_sub(drop);
+        self.shorten(drop);
         self
+    }
+
+    /// Drops the last `drop` bits.
+    #[inline]
+    pub fn shorten(&mut self, drop: u64) {
+        self.raw.len = self.raw.len.saturating_sub(drop);
     }
 
     /// Moves the number out of its heap, without a copy where it can.

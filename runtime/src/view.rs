@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
-use crate::funnel::funnel_reversed;
+use crate::funnel::Funnel;
 use crate::layout::{Raw, low_mask};
 
 /// A borrowed number. Taking a prefix and reading a bit are O(1).
@@ -90,7 +90,7 @@ impl View<'_> {
             let low = high.wrapping_add(usize::from(shift != 0));
             // SAFETY: the words up to `whole` hold bits of the number, and so does the next unless
             // `shift` is 0. `limbs` is a separate allocation of at least `count` words.
-            unsafe { funnel_reversed(limbs.as_mut_ptr().cast(), high, low, count, shift) }
+            unsafe { Funnel { high, low, count, shift }.write::<true>(limbs.as_mut_ptr().cast()) }
         }
         for (index, limb) in limbs.iter_mut().enumerate().skip(count) {
             limb.write(self.prefix(64 * index as u64).low_word());

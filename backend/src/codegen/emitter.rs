@@ -4,8 +4,10 @@ use cbcc_runtime::abi::{Context, Helper};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    Block, BlockArg, FuncRef, InstBuilder, JumpTableData, MemFlagsData, StackSlotData, StackSlotKind, Value,
+    Block, BlockArg, FuncRef, InstBuilder, JumpTableData, MemFlagsData, Signature, StackSlotData,
+    StackSlotKind, Value,
 };
+use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};
 use cranelift_module::{DataDescription, DataId, FuncId as Native, Linkage, Module};
 use rustc_hash::FxHashMap;
@@ -186,7 +188,7 @@ impl<'f> Emitter<'f> {
         let fuel = self.plus(fuel, -1);
         self.store(fuel, meter, 0);
         let empty = self.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 0);
-        self.rarely(empty, |emitter| _ = emitter.checked(Helper::Refuel, &[]));
+        self.rarely(empty, |emitter| _ = emitter.detour(Helper::Refuel, &[]));
     }
 
     pub(crate) fn call(&mut self, function: Native, words: &[Value]) -> Vec<Value> {
@@ -218,6 +220,23 @@ impl<'f> Emitter<'f> {
     pub(super) fn checked(&mut self, helper: Helper, words: &[Value]) -> Vec<Value> {
         let results = self.helper(helper, words);
         self.stop_unless(results[0]);
+        results
+    }
+
+    /// Calls a helper from a slow path, through a stub that saves every register. A plain call would make
+    /// the fast path keep its values in memory, for the sake of a call that it seldom makes.
+    pub(super) fn detour(&mut self, helper: Helper, words: &[Value]) -> Vec<Value> {
+        let (name, signature) = detour_stub(helper);
+        let stub = self
+            .module
+            .declare_function(&name, Linkage::Local, &signature)
+            .expect("a stub has one signature");
+        let context = self.context;
+        self.call(stub, &[&[context], words].concat());
+        let results: Vec<Value> = (0..helper.shape().1 as i32)
+            .map(|index| self.load(context, Context::RESULTS + 8 * index))
+            .collect();
+        results.first().into_iter().for_each(|&first| self.stop_unless(first));
         results
     }
 
@@ -264,6 +283,11 @@ impl<'f> Emitter<'f> {
             .entry(function)
             .or_insert_with(|| self.module.declare_func_in_func(function, self.builder.func))
     }
+}
+
+/// The name and signature of the stub for [`Emitter::detour`]. It leaves the results in the context.
+pub(super) fn detour_stub(helper: Helper) -> (String, Signature) {
+    (format!("{}.detour", helper.symbol()), words_signature(CallConv::PreserveAll, 1 + helper.shape().0, 0))
 }
 
 fn arguments(words: &[Value]) -> Vec<BlockArg> {

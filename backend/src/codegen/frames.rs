@@ -48,7 +48,7 @@ impl Frames {
         let is_full = emitter.ins().icmp(IntCC::UnsignedGreaterThan, wanted, end);
         emitter.rarely(is_full, |emitter| {
             let bytes = emitter.word(bytes as u64);
-            let moved = emitter.checked(Helper::GrowFrames, &[top, bytes])[0];
+            let moved = emitter.detour(Helper::GrowFrames, &[top, bytes])[0];
             emitter.set(self.top, moved);
         });
         let top = emitter.get(self.top);

@@ -34,7 +34,7 @@ impl Pending {
         let filled = emitter.ins().band_imm_u(total, 63);
         let is_full = emitter.ins().icmp(IntCC::UnsignedLessThan, filled, bits.count);
         emitter.rarely(is_full, |emitter| {
-            emitter.checked(Helper::Spill, &[word]);
+            emitter.detour(Helper::Spill, &[word]);
             let fitted = emitter.ins().ineg(count);
             let rest = emitter.ins().ushr(bits.value, fitted);
             emitter.set(self.word, rest);

@@ -104,7 +104,7 @@ impl Emitter<'_> {
         self.if_counted(data, |emitter| {
             let owners = emitter.count_owners(data, -1);
             let is_last = emitter.ins().icmp_imm_u(IntCC::Equal, owners, 0);
-            emitter.rarely(is_last, |emitter| _ = emitter.helper(Helper::Free, &[data]));
+            emitter.rarely(is_last, |emitter| _ = emitter.detour(Helper::Free, &[data]));
         });
     }
 
@@ -147,8 +147,8 @@ impl Emitter<'_> {
         self.jump(done, &[data, longer]);
 
         self.enter_sealed(slow);
-        let appended = self.append_in_runtime(number, bits);
-        self.jump(done, &appended.words());
+        let appended = self.detour(Helper::Append, &[data, len, bits.value, bits.count]);
+        self.jump(done, &appended);
         Str::from_words(&self.enter_sealed(done))
     }
 

@@ -17,6 +17,8 @@ pub(super) struct Code {
     pub registers: usize,
 }
 
+/// A tag of its own is quicker to dispatch on than one packed into a field.
+#[repr(u8)]
 pub(super) enum Instruction {
     /// Goes to the next instruction if the prefix is even and not 0.
     Test {
@@ -55,6 +57,9 @@ pub(super) struct Call {
     pub result: usize,
     pub table: Table,
     pub recursive: bool,
+    /// Whether it has no guard or table, and each argument can go straight to its register. Then the saved
+    /// registers are copied first, and those in `cleared` are emptied last.
+    pub is_direct: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -108,6 +113,7 @@ pub(super) fn assemble(program: &Program, groups: &Groups, entries: &[FuncId]) -
             result: 0,
             table,
             recursive: false,
+            is_direct: false,
         };
         code.instructions.extend([Instruction::Call(call.into()), Instruction::Return(Operand::Take(0, 0))]);
     }
@@ -226,23 +232,37 @@ impl Assembler<'_> {
         let passed = |&(param, _): &(usize, Atom)| guard.is_some() || used[callee.index()][param];
         let (params, atoms): (Vec<usize>, Vec<Atom>) =
             step.op.operands().iter().copied().enumerate().filter(passed).unzip();
-        // A guard looks at the parameters after the arguments have been read.
-        let operands = self.operands(&atoms, if guard.is_some() { &[] } else { dying });
-        let cleared =
-            dying.iter().map(|var| var.index()).filter(|register| self.live.remove(register)).collect();
         let recursive = groups.together(callee, self.id);
         let table = key_widths[groups.index_of(callee)]
             .map_or(Table::None, |width| if recursive { Table::Consult } else { Table::Open(width) });
-        let saved = (!is_tail || table != Table::None).then(|| self.live.iter().copied().collect());
+        let survivors: Vec<usize> =
+            self.live.iter().copied().filter(|&register| !dying.contains(&Var(register as u32))).collect();
+        let overwritten =
+            |index: usize| atoms[index].var().is_some_and(|var| params[..index].contains(&var.index()));
+        let is_direct = guard.is_none() && table == Table::None && !(0..atoms.len()).any(overwritten);
+        let ending: Vec<Var> = if is_direct {
+            self.live.iter().map(|&register| Var(register as u32)).collect()
+        } else {
+            dying.to_vec()
+        };
+        // A guard looks at the parameters after the arguments have been read.
+        let operands = self.operands(&atoms, if guard.is_some() { &[] } else { &ending });
+        let left_over =
+            |register: &usize| self.live.contains(register) && !(is_direct && params.contains(register));
+        let cleared = ending.iter().map(|var| var.index()).filter(left_over).collect();
+        self.live = survivors.iter().copied().collect();
+        let saved = (!is_tail || table != Table::None).then_some(survivors);
+        let arguments = params.into_iter().zip(operands).collect();
         Call {
             callee: callee.index(),
-            arguments: params.into_iter().zip(operands).collect(),
+            arguments,
             guard,
             cleared,
             saved,
             result: step.var.index(),
             table,
             recursive,
+            is_direct,
         }
     }
 
