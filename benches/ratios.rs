@@ -32,7 +32,7 @@ fn median(work: impl Fn()) -> Duration {
 
 fn speed(kernels: &[Kernel]) {
     println!(
-        "| kernel | size | jit | Rust / jit | jit / GMP | interp / jit | proof / jit | aot / jit |\n|---|---|---|---|---|---|---|---|"
+        "| kernel | size | jit | Rust / jit | jit / GMP | jit / integers | interp / jit | proof / jit | aot / jit |\n|---|---|---|---|---|---|---|---|---|"
     );
     let mut product = 1.0;
     for kernel in kernels {
@@ -44,11 +44,18 @@ fn speed(kernels: &[Kernel]) {
             times.entry(name).and_modify(|least| *least = time.min(*least)).or_insert(time);
         }
         let ratio = |over: &str, under: &str| Some(times.get(over)?.div_duration_f64(*times.get(under)?));
-        let cells = [("rust", "jit"), ("jit", "gmp"), ("interp", "jit"), ("proof", "jit"), ("aot", "jit")]
-            .map(|(over, under)| {
-                ratio(over, under)
-                    .map_or("-".into(), |ratio| format!("{ratio:.0$}", if ratio < 10.0 { 2 } else { 0 }))
-            });
+        let cells = [
+            ("rust", "jit"),
+            ("jit", "gmp"),
+            ("jit", "integers"),
+            ("interp", "jit"),
+            ("proof", "jit"),
+            ("aot", "jit"),
+        ]
+        .map(|(over, under)| {
+            ratio(over, under)
+                .map_or("-".into(), |ratio| format!("{ratio:.0$}", if ratio < 10.0 { 2 } else { 0 }))
+        });
         println!("| `{}` | {} | {:.1?} | {} |", kernel.name, kernel.size, times["jit"], cells.join(" | "));
         product *= ratio("interp", "jit").unwrap_or(1.0);
     }

@@ -60,3 +60,7 @@ pub mod internal {
     pub use crate::error::{located, report};
     pub use crate::pipeline::{Analysed, Executable, Item, Lowered, Notation};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Manual;

@@ -10,6 +10,7 @@
 mod body;
 mod boolean;
 mod calls;
+mod clock;
 mod emitter;
 mod fold;
 mod frames;

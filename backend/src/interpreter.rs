@@ -90,9 +90,10 @@ impl<'h> Machine<'h> {
                     at + 1
                 }
                 Instruction::Oracle(register, oracle, operands) => {
-                    let arguments =
-                        operands.iter().map(|operand| Number::from(self.read(operand).view())).collect();
-                    self.set(*register, Value::answered(self.heap, &oracles(*oracle, arguments)?)?, at)
+                    let arguments: Vec<Value<'h>> =
+                        operands.iter().map(|operand| self.read(operand)).collect();
+                    let views: Vec<View<'_>> = arguments.iter().map(Value::view).collect();
+                    self.set(*register, Value::from_oracle(self.heap, oracles, *oracle, &views)?, at)
                 }
                 Instruction::Call(call) if call.is_direct => self.call_directly(call, code, at)?,
                 Instruction::Call(call) => self.call(call, code, at)?,
@@ -102,6 +103,7 @@ impl<'h> Machine<'h> {
                     let Instruction::Call(call) = &code.instructions[caller as usize] else {
                         unreachable!("only calls return")
                     };
+                    self.heap.meter().spend(8)?;
                     self.resume(call, &value);
                     self.set(call.result, value, caller as usize)
                 }
@@ -151,7 +153,7 @@ impl<'h> Machine<'h> {
             let value = self.read(operand);
             self.passing.push(value);
         }
-        let passes = call.guard.is_none_or(|(normal, tested)| self.guard(normal, tested));
+        let passes = call.guard.map_or(Ok(true), |(normal, tested)| self.guard(normal, tested))?;
         self.calls += u64::from(call.recursive && passes);
         let known = match call.table {
             _ if !passes => Some(Value::ZERO),
@@ -195,16 +197,18 @@ impl<'h> Machine<'h> {
 
     /// Tests the first `tested` arguments. Those that pass are replaced by the equal prefixes of the
     /// parameters, since a table knows a string by its storage.
-    fn guard(&mut self, normal: usize, tested: usize) -> bool {
+    fn guard(&mut self, normal: usize, tested: usize) -> Result<bool, Stop> {
         let [arguments, parameters] = [&self.passing, &self.registers]
             .map(|values| values[..tested].iter().map(Value::view).collect::<Vec<View<'_>>>());
-        let Some(origins) = match_prefixes(&arguments, &parameters, normal) else { return false };
+        let Some(origins) = match_prefixes(self.heap.meter(), &arguments, &parameters, normal)? else {
+            return Ok(false);
+        };
         for (argument, origin) in self.passing.iter_mut().zip(origins) {
             let whole = self.registers[origin].clone();
             let excess = whole.view().bits() - argument.view().bits();
             *argument = whole.into_prefix(excess);
         }
-        true
+        Ok(true)
     }
 
     /// The result of the call whose arguments are being passed, if it is in the table.

@@ -15,7 +15,7 @@ use crate::codegen::{self, CodegenError, Cpu, Generator};
 /// One arena keeps all the code within reach of 32-bit offsets.
 const ARENA_BYTES: usize = 1 << 20;
 const ARENA_BYTES_PER_STEP: usize = 4 << 10;
-const ARENA_BYTES_PER_GROUP: usize = 160 << 10;
+const ARENA_BYTES_PER_GROUP: usize = 512 << 10;
 const MAX_ARENA_BYTES: usize = 2000 << 20;
 
 /// Compiled functions. They can be called from several threads at once.

@@ -1,7 +1,8 @@
 //! Each kernel's algorithm in careful Rust: on packed words, one bit a step, with no branch on a bit
-//! where one can be avoided. `lcs` and `ack` keep their unary numbers as machine integers.
+//! where one can be avoided.
 
 use std::hint::black_box;
+use std::rc::Rc;
 
 use cbcc_runtime::Number;
 
@@ -14,14 +15,17 @@ struct Bits {
     len: usize,
 }
 
+type Run = fn(&[Bits]) -> Bits;
+
 /// Collects bits from the low end.
 struct Writer {
     done: Bits,
     word: u64,
 }
 
+/// The program's own algorithm, on strings of bits.
 pub fn work(kernel: &str, arguments: &[Number], expected: &Number) -> Work<'static> {
-    let run: fn(&[Bits]) -> Bits = match kernel {
+    let run: Run = match kernel {
         "add" => |x| add(&x[0], &x[1]),
         "xor" => |x| xor(&x[0], &x[1]),
         "append" => |x| append(&x[0], &x[1], |position| position),
@@ -30,12 +34,24 @@ pub fn work(kernel: &str, arguments: &[Number], expected: &Number) -> Work<'stat
         "mod5" => |x| mod5(&x[0]),
         "mul" => |x| mul(&x[0], &x[1]),
         "ex" => |x| ex(x[0].len, &x[1]),
-        "lcs" => {
-            |x| unary(lcs(&x[0], &x[1], (x[0].len, x[1].len), &mut vec![0; (x[0].len + 1) * (x[1].len + 1)]))
-        }
-        "ack" => |x| unary(ack(x[0].len as u32, x[1].len as u32)),
+        "lcs" => |x| Rc::unwrap_or_clone(lcs::<Rc<Bits>>(&x[0], &x[1])),
+        "ack" => |x| ack(x[0].len, x[1].clone()),
         other => panic!("no kernel {other}"),
     };
+    checked(kernel, run, arguments, expected)
+}
+
+/// For the kernels that count in unary, the same with machine integers for the counts.
+pub fn work_on_integers(kernel: &str, arguments: &[Number], expected: &Number) -> Option<Work<'static>> {
+    let run: Run = match kernel {
+        "lcs" => |x| unary(lcs(&x[0], &x[1])),
+        "ack" => |x| unary(ack(x[0].len, x[1].len as u32)),
+        _ => return None,
+    };
+    Some(checked(kernel, run, arguments, expected))
+}
+
+fn checked(kernel: &str, run: Run, arguments: &[Number], expected: &Number) -> Work<'static> {
     let arguments: Vec<Bits> = arguments
         .iter()
         .map(|number| Bits { words: number.view().limbs().collect(), len: number.bits() as usize })
@@ -77,9 +93,7 @@ impl Writer {
 fn zip(x: &Bits, y: &Bits, len: usize, mut step: impl FnMut(u64, u64) -> u64) -> Bits {
     let word = |index| {
         let (x, y) = (x.word(index), y.word(index));
-        // The barrier keeps this one bit a step, which the optimiser would otherwise undo.
-        (0..black_box(64))
-            .fold(0, |word, position| word | step(x >> position & 1, y >> position & 1) << position)
+        (0..64).fold(0, |word, position| word | step(x >> position & 1, y >> position & 1) << position)
     };
     Bits { words: (0..len.div_ceil(64)).map(word).collect(), len }
 }
@@ -87,14 +101,16 @@ fn zip(x: &Bits, y: &Bits, len: usize, mut step: impl FnMut(u64, u64) -> u64) ->
 fn add(x: &Bits, y: &Bits) -> Bits {
     let mut carry = 0;
     zip(x, y, x.len.max(y.len) + 1, |x, y| {
-        let sum = x + y + carry;
-        carry = sum >> 1;
-        sum & 1
+        let sum = x ^ y ^ carry;
+        carry = x & y | carry & (x | y);
+        sum
     })
 }
 
 fn xor(x: &Bits, y: &Bits) -> Bits {
-    zip(x, y, x.len.max(y.len), |x, y| x ^ y)
+    // The hidden mask keeps this one bit a step, which the optimiser would otherwise undo.
+    let mask = black_box(1);
+    zip(x, y, x.len.max(y.len), |x, y| (x ^ y) & mask)
 }
 
 fn append(x: &Bits, y: &Bits, source: impl Fn(usize) -> usize) -> Bits {
@@ -164,24 +180,89 @@ fn ex(depth: usize, y: &Bits) -> Bits {
     writer.finish()
 }
 
-/// On prefixes of these lengths. A cell holds the result plus one.
-fn lcs(x: &Bits, y: &Bits, (left, right): (usize, usize), table: &mut [u32]) -> u32 {
-    let cell = left * (y.len + 1) + right;
-    if table[cell] == 0 {
-        table[cell] = 1 + match () {
-            () if left == 0 || right == 0 => 0,
-            () if x.bit(x.len - left) == y.bit(y.len - right) => 1 + lcs(x, y, (left - 1, right - 1), table),
-            () => lcs(x, y, (left - 1, right), table).max(lcs(x, y, (left, right - 1), table)),
-        };
-    }
-    table[cell] - 1
+/// A number in unary.
+trait Tally: Clone + Default {
+    fn count(&self) -> usize;
+    fn more(self) -> Self;
+    fn fewer(self) -> Self;
 }
 
-fn ack(x: u32, y: u32) -> u32 {
-    match (x, y) {
-        (0, _) => y + 1,
-        (_, 0) => ack(x - 1, 1),
-        _ => ack(x - 1, ack(x, y - 1)),
+impl Tally for u32 {
+    fn count(&self) -> usize {
+        *self as usize
+    }
+
+    fn more(self) -> Self {
+        self + 1
+    }
+
+    fn fewer(self) -> Self {
+        self - 1
+    }
+}
+
+/// All its bits are 1, so their order does not matter.
+impl Tally for Bits {
+    fn count(&self) -> usize {
+        self.len
+    }
+
+    fn more(mut self) -> Self {
+        self.words.resize(self.len / 64 + 1, 0);
+        self.words[self.len / 64] |= 1 << (self.len % 64);
+        Self { len: self.len + 1, ..self }
+    }
+
+    fn fewer(self) -> Self {
+        Self { len: self.len - 1, ..self }
+    }
+}
+
+impl Tally for Rc<Bits> {
+    fn count(&self) -> usize {
+        self.len
+    }
+
+    fn more(self) -> Self {
+        Rc::unwrap_or_clone(self).more().into()
+    }
+
+    fn fewer(self) -> Self {
+        Rc::unwrap_or_clone(self).fewer().into()
+    }
+}
+
+/// The longer of two results is found from their lengths, where the program walks them.
+fn lcs<T: Tally>(x: &Bits, y: &Bits) -> T {
+    fn on_prefixes<T: Tally>(
+        x: &Bits,
+        y: &Bits,
+        (left, right): (usize, usize),
+        table: &mut [Option<T>],
+    ) -> T {
+        let cell = left * (y.len + 1) + right;
+        if let Some(known) = &table[cell] {
+            return known.clone();
+        }
+        let result = if left == 0 || right == 0 {
+            T::default()
+        } else if x.bit(x.len - left) == y.bit(y.len - right) {
+            on_prefixes(x, y, (left - 1, right - 1), table).more()
+        } else {
+            let (one, other) =
+                (on_prefixes(x, y, (left - 1, right), table), on_prefixes(x, y, (left, right - 1), table));
+            if one.count() > other.count() { one } else { other }
+        };
+        table[cell].insert(result).clone()
+    }
+    on_prefixes(x, y, (x.len, y.len), &mut vec![None; (x.len + 1) * (y.len + 1)])
+}
+
+fn ack<T: Tally>(x: usize, y: T) -> T {
+    match (x, y.count()) {
+        (0, _) => y.more(),
+        (_, 0) => ack(x - 1, y.more()),
+        _ => ack(x - 1, ack(x, y.fewer())),
     }
 }
 

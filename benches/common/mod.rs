@@ -78,6 +78,9 @@ impl Kernel {
             }
         }
         contenders.push(("rust", by_bits::work(self.name, &self.arguments, &expected)));
+        contenders.extend(
+            by_bits::work_on_integers(self.name, &self.arguments, &expected).map(|work| ("integers", work)),
+        );
         #[cfg(feature = "gmp")]
         contenders.extend(gmp::work(self.name, &self.arguments, &expected).map(|work| ("gmp", work)));
         contenders

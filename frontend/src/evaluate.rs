@@ -45,9 +45,9 @@ fn run<'h>(
             Rule::Zero => result = Some(Value::ZERO),
             Rule::Numeral(index) => result = Some(Value::borrowing(&derivation.numerals[index as usize])),
             Rule::Oracle(index) => {
-                let arguments =
-                    normal.drain(..).rev().chain(safe.drain(..)).map(|value| Number::from(value.view()));
-                result = Some(Value::answered(heap, &oracles(index as usize, arguments.collect())?)?);
+                let arguments: Vec<Value<'h>> = normal.drain(..).rev().chain(safe.drain(..)).collect();
+                let views: Vec<_> = arguments.iter().map(Value::view).collect();
+                result = Some(Value::from_oracle(heap, oracles, index as usize, &views)?);
             }
             Rule::Succ(_) => waiting.push(at)?,
             Rule::CutN | Rule::CutBox => {

@@ -132,7 +132,8 @@ impl<'a> Story<'a> {
             Some(landmark) if in_equations => {
                 landmark.params.iter().map(|param| format!("`{param}`")).collect()
             }
-            _ => positional("normal argument ", count).map(|name| name.trim_end().into()).collect(),
+            _ if count == 1 => vec!["the normal argument".into()],
+            _ => positional("normal argument ", count).collect(),
         };
         let fate = |(position, thread): (usize, &Option<Thread>)| match *thread {
             None => format!("{} is lost: a new value takes its place", params[position]),
@@ -173,10 +174,12 @@ impl<'a> Story<'a> {
             }
             (false, _) => "every loop needs a `cond_box` on a normal argument that then stays on the loop",
         };
-        let fates = if fates.is_empty() { "there is no normal argument".into() } else { fates.join("; ") };
-        Diagnostic::error(Code::NotProgressing, span, message)
-            .note(format!("once around the loop, {fates}"))
-            .help(help)
+        let fates = if fates.is_empty() {
+            "the loop has no normal argument".into()
+        } else {
+            format!("once around the loop, {}", fates.join("; "))
+        };
+        Diagnostic::error(Code::NotProgressing, span, message).note(fates).help(help)
     }
 
     fn offence(&self, name: &str, condition: Condition, node: NodeId) -> Diagnostic {

@@ -8,6 +8,8 @@ pub const NESTING: usize = 4096;
 pub const ARITY: usize = cbcc_ir::text::MAX_ARITY;
 /// The work, in table cells, of turning the patterns of one definition into tests.
 pub const PATTERN_WORK: usize = 16 << 20;
+/// The copies of functions, each with some arguments absent, that recursive calls may need.
+pub const INSTANCES: usize = 50_000;
 /// The rule applications that all definitions together elaborate to.
 pub const RULES: usize = 4 << 20;
 /// The files that a program imports, directly or not.

@@ -2,7 +2,8 @@
 //! names itself.
 //!
 //! No pass makes an argument of a recursive call anything but a prefix or a constant if it was one, and
-//! none puts a second recursive call on a path. So a polynomial program stays polynomial.
+//! none puts a second recursive call on a path. One that splits a tabulated group, whose parts would
+//! then not share a table, is undone. So the bounds on the normalised program hold for the optimised one.
 
 mod constant_calls;
 mod copies;
@@ -12,7 +13,9 @@ mod merge_tests;
 mod simplify;
 mod specialise;
 
-use crate::{FuncId, Groups, Optimisation, Optimisations, Program, VerifyError, graph, groups, verify};
+use crate::{
+    FuncId, Group, Groups, Optimisation, Optimisations, Program, VerifyError, graph, groups, verify,
+};
 use inline::Policy;
 
 /// Tidies a translated proof into the form that verdicts and bounds are stated on: structural
@@ -45,13 +48,21 @@ pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups,
         (Optimisation::Inline, "inline", |program| inline::run(program, Policy::Speed)),
         (Optimisation::DeadArguments, "dead arguments", dead_arguments::run),
     ];
-    let mut groups = None;
-    for (optimisation, name, pass) in passes {
-        if enabled.has(optimisation) && pass(program) {
-            groups = Some(verified(program, name)?);
+    let mut groups = Groups::of(program);
+    for (_, name, pass) in passes.into_iter().filter(|&(optimisation, ..)| enabled.has(optimisation)) {
+        let before = groups.list.iter().any(Group::is_tabulated).then(|| program.clone());
+        if pass(program) {
+            let after = verified(program, name)?;
+            let stays_whole =
+                |group: &Group| group.members.iter().all(|&id| after.together(id, group.members[0]));
+            match before.filter(|_| !groups.list.iter().filter(|group| group.is_tabulated()).all(stays_whole))
+            {
+                Some(before) => *program = before,
+                None => groups = after,
+            }
         }
     }
-    Ok(groups.unwrap_or_else(|| Groups::of(program)))
+    Ok(groups)
 }
 
 fn verified(program: &Program, pass: &str) -> Result<Groups, VerifyError> {

@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 /// The comparisons and compositions of single threads that one check may make.
-pub const BUDGET: u64 = 100_000_000;
+pub const BUDGET: u64 = 300_000_000;
 
 /// Where an argument of an edge's target comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

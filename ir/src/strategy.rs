@@ -1,8 +1,10 @@
 //! Chooses how native code runs each group, from the group's structure alone.
 
+use std::cell::OnceCell;
 use std::fmt;
 
 use crate::automata::{Fold, Sink, Transducer};
+use crate::bounds::{self, Bound};
 use crate::tape::tapes;
 use crate::{
     Block, Continuation, Flow, FuncId, Group, Groups, Kind, Op, Optimisation, Optimisations, Program, Source,
@@ -60,7 +62,7 @@ pub enum Stepping {
 
 /// The strategy for each of `groups`.
 pub fn strategies(program: &Program, groups: &Groups, enabled: Optimisations) -> Vec<Strategy> {
-    let tapes = tapes(program, groups);
+    let (tapes, costs) = (tapes(program, groups), OnceCell::new());
     let strategy = |group: &Group| {
         let flow = Flow::of(program, group);
         let size: usize = group.members.iter().map(|&id| program.functions[id].body.size() + 1).sum();
@@ -81,7 +83,16 @@ pub fn strategies(program: &Program, groups: &Groups, enabled: Optimisations) ->
             && !matches!(strategy.recursion, Recursion::None | Recursion::Loop)
             && enabled.has(Optimisation::Folds)
         {
-            strategy.fold = Fold::find(program, groups, group, &strategy.flow);
+            let is_cheap = |id: &FuncId| {
+                let cost = &costs.get_or_init(|| bounds::costs(program, groups))[id.index()];
+                let is_linear = |bound: &Option<Bound>| {
+                    bound.as_ref().and_then(Bound::degree).is_some_and(|degree| degree <= 1)
+                };
+                cost.oracles.is_empty() && is_linear(&cost.length) && is_linear(&cost.calls)
+            };
+            // Work that the program would not have done must end soon, and have no effect.
+            let harmless = |fold: &Fold| !fold.speculates || calls_only(program, groups, group, is_cheap);
+            strategy.fold = Fold::find(program, groups, group, &strategy.flow).filter(harmless);
         }
         if !large
             && matches!(strategy.recursion, Recursion::Loop | Recursion::Frames)
@@ -123,6 +134,18 @@ fn recursion(
     } else {
         Recursion::Frames
     }
+}
+
+/// Whether `group` asks no oracle, and `accept` holds of all else that it calls.
+fn calls_only(program: &Program, groups: &Groups, group: &Group, accept: impl Fn(&FuncId) -> bool) -> bool {
+    let mut holds = true;
+    for &id in &group.members {
+        program.functions[id].body.visit(&mut |step| {
+            let outer = step.op.callee().filter(|&callee| !groups.together(callee, id));
+            holds &= !matches!(step.op, Op::Oracle(..)) && outer.as_ref().is_none_or(&accept);
+        });
+    }
+    holds
 }
 
 /// Whether nothing but appending follows any recursive call in `block`.

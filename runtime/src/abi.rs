@@ -72,6 +72,8 @@ pub struct Context<'h> {
     pending: Stack<'h, u64>,
     /// The innermost tabulated group's table is last.
     tables: Vec<Table<'h>>,
+    /// Dense tables that are closed and empty.
+    spare_tables: Vec<Table<'h>>,
     oracles: Oracles<'h>,
     stop: Option<Stop>,
 }
@@ -118,6 +120,7 @@ impl Entry {
                 frames: Stack::new(heap.meter()),
                 pending: Stack::new(heap.meter()),
                 tables: Vec::new(),
+                spare_tables: Vec::new(),
                 oracles,
                 stop: None,
             };

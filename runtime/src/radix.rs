@@ -4,7 +4,7 @@
 //! target base, so neither needs division. This is written here because the crate can have no
 //! dependencies: see its manifest.
 
-use crate::convolution::multiply_add;
+use crate::convolution::Multiplier;
 use crate::{Meter, Stack, Stop};
 
 /// Digits in base 10^6 and in base 2^20 are nearly the same size.
@@ -23,12 +23,13 @@ pub(crate) fn convert<'m, const FROM: u64, const TO: u64>(
     digits: &[u32],
 ) -> Result<Digits<'m>, Stop> {
     // `powers[k]` is FROM^(PIECE * 2^k).
-    let mut powers: Vec<Digits<'m>> = Vec::new();
+    let mut powers: Vec<Multiplier<'m>> = Vec::new();
     while PIECE << powers.len() < digits.len() {
-        powers.push(match powers.last() {
-            Some(power) => join::<TO>(meter, &[], power, power)?,
+        let next = match powers.last() {
+            Some(power) => join::<TO>(meter, &[], &power.digits, power)?,
             None => horner::<FROM, TO>(meter, &[[0; PIECE].as_slice(), &[1]].concat())?,
-        });
+        };
+        powers.push(Multiplier::new(meter, next));
     }
     halves::<FROM, TO>(meter, digits, &powers)
 }
@@ -36,7 +37,7 @@ pub(crate) fn convert<'m, const FROM: u64, const TO: u64>(
 fn halves<'m, const FROM: u64, const TO: u64>(
     meter: &'m Meter,
     digits: &[u32],
-    powers: &[Digits<'m>],
+    powers: &[Multiplier<'m>],
 ) -> Result<Digits<'m>, Stop> {
     let Some((power, smaller)) = powers.split_last() else { return horner::<FROM, TO>(meter, digits) };
     let (low, high) = digits.split_at(digits.len().min(PIECE << smaller.len()));
@@ -47,16 +48,16 @@ fn halves<'m, const FROM: u64, const TO: u64>(
     join::<TO>(meter, &low, &halves::<FROM, TO>(meter, high, smaller)?, power)
 }
 
-/// `low + high * power`, where `low` is less than `power`.
+/// `low + high * power`, where `low` and `high` are at most `power`.
 fn join<'m, const BASE: u64>(
     meter: &'m Meter,
     low: &[u32],
     high: &[u32],
-    power: &[u32],
+    power: &Multiplier<'m>,
 ) -> Result<Digits<'m>, Stop> {
-    let mut sum = Stack::filled(meter, high.len() + power.len(), 0)?;
+    let mut sum = Stack::filled(meter, high.len() + power.digits.len(), 0)?;
     sum[..low.len()].copy_from_slice(low);
-    multiply_add::<BASE>(meter, &mut sum, high, power)?;
+    power.add_product::<BASE>(high, &mut sum)?;
     while sum.last() == Some(&0) {
         sum.pop();
     }

@@ -5,7 +5,7 @@ use std::mem::ManuallyDrop;
 
 use crate::heap::{release, retain};
 use crate::layout::{INLINE_BITS, Raw};
-use crate::{Heap, Number, Stop, View};
+use crate::{Heap, Number, Oracles, Stop, View};
 
 /// An owned number in a [`Heap`]. Cloning it and taking a prefix are O(1).
 pub struct Value<'h> {
@@ -30,8 +30,20 @@ impl<'h> Value<'h> {
         Self { raw: number.view().raw(), heap: PhantomData }
     }
 
-    /// Brings an oracle's answer into `heap`. The oracle may have taken long, so this looks at the clock.
-    pub fn answered(heap: &'h Heap, answer: &Number) -> Result<Self, Stop> {
+    /// An oracle's answer, in `heap`. The copies of the arguments that it gets count against the limit.
+    pub fn from_oracle(
+        heap: &'h Heap,
+        oracles: Oracles<'_>,
+        oracle: usize,
+        arguments: &[View<'_>],
+    ) -> Result<Self, Stop> {
+        let copy = |&argument| Self::copied(heap, argument);
+        let copies = arguments.iter().map(copy).collect::<Result<Vec<Self>, Stop>>()?;
+        let answer = oracles(
+            oracle,
+            copies.into_iter().map(|copy| copy.into_number(heap)).collect::<Result<_, _>>()?,
+        )?;
+        // The oracle may have taken long.
         heap.meter().refuel()?;
         Self::copied(heap, answer.view())
     }

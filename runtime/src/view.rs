@@ -1,5 +1,6 @@
 //! Reading a number: its bits, words and prefixes.
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
@@ -11,7 +12,8 @@ use crate::layout::{Raw, low_mask};
 #[derive(Clone, Copy)]
 pub struct View<'a> {
     raw: Raw,
-    owner: PhantomData<&'a Raw>,
+    /// Not `Send`: another owner of the buffer may be writing to its last word.
+    owner: PhantomData<&'a Cell<Raw>>,
 }
 
 impl View<'_> {

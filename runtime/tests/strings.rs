@@ -1,6 +1,6 @@
 //! Strings and numerals against `num-bigint`, at lengths around every word boundary.
 
-use cbcc_runtime::{Format, Heap, Limits, Number, NumeralError, Stop, Value, match_prefixes};
+use cbcc_runtime::{Format, Heap, Limits, Meter, Number, NumeralError, Stop, Value, match_prefixes};
 use num_bigint::BigUint;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
@@ -96,10 +96,12 @@ fn a_guard_finds_the_permutation() {
     let matched = |arguments: [u64; 2], parameters: [u64; 2], normal| {
         let (arguments, parameters) = (arguments.map(Number::from), parameters.map(Number::from));
         match_prefixes(
+            &Meter::new(Limits::NONE),
             &arguments.each_ref().map(Number::view),
             &parameters.each_ref().map(Number::view),
             normal,
         )
+        .unwrap()
     };
     assert_eq!(matched([0b1, 0b110], [0b110, 0b10], 2), Some(vec![1, 0]));
     assert_eq!(matched([0b10, 0b110], [0b110, 0b10], 2), None);

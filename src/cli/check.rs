@@ -10,7 +10,7 @@ use cbcc_runtime::Limits;
 use serde_json::{Value, json};
 
 use super::options::{Bound, Check};
-use super::output::table;
+use super::output::{conclude, table};
 use super::{load, show, status_of};
 
 /// Once so many definitions have been explained, the table speaks for the rest.
@@ -41,19 +41,15 @@ pub fn check(options: &Check) -> Result<()> {
     }
     let diagnostics = located(&program.sources, &[program.warnings.as_slice(), &found].concat());
     if options.json {
-        print_json(
-            items
-                .iter()
-                .zip(&verdicts)
-                .map(|(item, verdict)| definition_json(&program, item, verdict))
-                .collect(),
-            diagnostics.iter().map(diagnostic_json).collect(),
-        )?;
-    } else {
-        show(&diagnostics);
-        driver::print(summary(&items, &verdicts).as_bytes())?;
+        let definitions =
+            items.iter().zip(&verdicts).map(|(item, verdict)| definition_json(&program, item, verdict));
+        return conclude(
+            &report_json(definitions.collect(), diagnostics.iter().map(diagnostic_json).collect()),
+            status,
+        );
     }
-    if status == 0 { Ok(()) } else { Err(Exit::quiet(status).into()) }
+    show(&diagnostics);
+    conclude(&summary(&items, &verdicts), status)
 }
 
 /// With `--json`, even a program that does not load gets its report.
@@ -64,7 +60,7 @@ fn failure(options: &Check, error: cbcc::Error) -> anyhow::Error {
     let placeless = || json!({"severity": "error", "message": error.to_string(), "line": 1, "column": 1, "file": options.input.file.display().to_string()});
     let diagnostics =
         error.diagnostics().iter().map(diagnostic_json).chain(error.diagnostics().is_empty().then(placeless));
-    _ = print_json(Vec::new(), diagnostics.collect());
+    _ = driver::print(report_json(Vec::new(), diagnostics.collect()).as_bytes());
     if error.diagnostics().is_empty() { error.into() } else { Exit::quiet(status_of(&error)).into() }
 }
 
@@ -103,10 +99,8 @@ fn assumption(oracle: &str) -> String {
     )
 }
 
-fn print_json(definitions: Vec<Value>, diagnostics: Vec<Value>) -> Result<(), Exit> {
-    driver::print(
-        format!("{:#}\n", json!({"definitions": definitions, "diagnostics": diagnostics})).as_bytes(),
-    )
+fn report_json(definitions: Vec<Value>, diagnostics: Vec<Value>) -> String {
+    format!("{:#}\n", json!({"definitions": definitions, "diagnostics": diagnostics}))
 }
 
 fn definition_json(program: &Analysed, item: &Item, verdict: &Verdict) -> Value {

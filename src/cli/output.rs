@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail};
-use cbcc::internal::driver::reason;
+use cbcc::internal::driver::{self, Exit, reason};
 use tempfile::NamedTempFile;
 
 /// A cell wider than this does not widen its column.
@@ -27,6 +27,17 @@ pub fn table(rows: &[Vec<String>]) -> String {
         format!("{}\n", cells.trim_end())
     };
     rows.iter().map(line).collect()
+}
+
+/// Prints a command's report and ends with `status`. A reader that has gone away does not turn a failure
+/// into a success.
+pub fn conclude(report: &str, status: u8) -> Result<()> {
+    let printed = driver::print(report.as_bytes());
+    match printed {
+        Err(exit) if exit.status != 0 => Err(exit.into()),
+        _ if status != 0 => Err(Exit::quiet(status).into()),
+        _ => Ok(()),
+    }
 }
 
 /// Writes each file beside its place, and moves them all there only once all are complete.

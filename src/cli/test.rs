@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use anyhow::Result;
-use cbcc::internal::driver::{self, Exit, REJECTED};
+use cbcc::internal::driver::{Exit, REJECTED};
 use cbcc::internal::{Analysed, Executable, Item};
 use cbcc_frontend::Span;
 use cbcc_runtime::{Format, NO_ORACLES, Number};
 
 use super::options::{Input, Test};
+use super::output::conclude;
 use super::{admit, load, remark, report_failure};
 
 /// Longer values are shown by their ends.
@@ -29,8 +30,7 @@ pub fn test(options: &Test) -> Result<()> {
             tally.fail(report_failure(&failure));
         }
     }
-    driver::print(format!("{} passed, {} failed\n", tally.passed, tally.failed).as_bytes())?;
-    if tally.failed == 0 { Ok(()) } else { Err(Exit::quiet(tally.status).into()) }
+    conclude(&format!("{} passed, {} failed\n", tally.passed, tally.failed), tally.status)
 }
 
 impl Tally {

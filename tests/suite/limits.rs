@@ -1,1 +1,157 @@
-//! x
+//! Time, memory, depth, and the limits on a program's size.
+
+use crate::generate::large;
+use crate::support::{ENGINE_NAMES, Folder, run};
+
+const EQUATIONS: &str = "$EXAMPLES/paper_equations.cbc";
+const SIXTY_BITS: &str = "0xfffffffffffffff";
+
+/// A way to run a definition in each engine, and as a built executable.
+fn runners(folder: &Folder, program: &str) -> Vec<String> {
+    folder.run(&format!("cbcc build {program} --allow-partial -o built")).prints("");
+    ENGINE_NAMES
+        .iter()
+        .map(|engine| format!("cbcc run {program} --allow-partial --engine {engine}"))
+        .chain(["./built".into()])
+        .collect()
+}
+
+#[test]
+fn time_limits_hold() {
+    let fan: String =
+        (0..60).map(|level| format!("fn f{level}(; y) = f{0}(; f{0}(; y))\n", level + 1)).collect();
+    let folder = Folder::with(&[("fan.cbc", &(fan + "fn f60(; y) = cond(y, 1, s1(p(y)), s0(p(y)))"))]);
+    let endless = [
+        (format!("{EQUATIONS} -e ack"), "15 7"),
+        ("$EXAMPLES/not_total.cbc -e spin".into(), "1"),
+        ("$EXAMPLES/not_total.cbc -e shave".into(), "1"),
+        ("fan.cbc -e f0".into(), "6"),
+        (format!("{EQUATIONS} -e ex"), "0xfffffffffffffff 1"),
+    ];
+    for (program, arguments) in endless {
+        runners(&folder, &program).iter().for_each(|runner| {
+            folder.run(&format!("{runner} {arguments} --timeout 0.05")).fails(3, "time limit of 0.05 s")
+        });
+    }
+}
+
+#[test]
+fn time_limits_hold_in_guards_and_on_the_way_back_up() {
+    let step = "let t = case t { zero => 1, even => s[011](p[3](t)), odd => s[10](p[2](t)) } in\n";
+    let unwinding = format!(
+        "prefix {{ fn f(x, y) = case x {{ zero => y, nonzero => let t = f(p(x), y) in {} t }} }}",
+        step.repeat(300)
+    );
+    let guard = "prefix { fn f(x, y) = case x { zero => 0, nonzero => guarded f(p(y), p(x)) } }";
+    let folder = Folder::with(&[
+        ("unwinding.cbir", &unwinding),
+        ("guard.cbir", guard),
+        ("long", &large::numeral(8 << 20)),
+    ]);
+    for (program, engine) in
+        ["unwinding", "guard"].into_iter().flat_map(|program| [(program, "jit"), (program, "interp")])
+    {
+        folder
+            .run(&format!(
+                "cbcc run {program}.cbir @long @long --engine {engine} --format bits --timeout 0.6"
+            ))
+            .fails(3, "time limit");
+    }
+}
+
+#[test]
+fn memory_limits_count_strings_frames_and_tables() {
+    let folder = Folder::with(&[("deep.cbc", "fn deep(x) = p(deep(x))"), ("wide", &large::numeral(4000))]);
+    let greedy = [
+        (format!("{EQUATIONS} -e ex"), format!("{SIXTY_BITS} 1")),
+        ("deep.cbc".into(), "1".into()),
+        ("$EXAMPLES/prefixes.cbc -e lcs".into(), format!("@wide {}", large::numeral(4004))),
+    ];
+    for (program, arguments) in greedy {
+        for runner in runners(&folder, &program)
+            .iter()
+            .filter(|runner| !runner.ends_with("lcs --allow-partial --engine proof"))
+        {
+            folder
+                .run(&format!("{runner} {arguments} --max-memory 256K"))
+                .fails(3, "memory limit of 256 KiB");
+        }
+    }
+}
+
+#[test]
+fn printing_is_within_the_limits_too() {
+    run(&format!("cbcc run {EQUATIONS} -e ex 0x3fffffff 1 --max-memory 300M")).fails(3, "while printing");
+    run(&format!("cbcc run {EQUATIONS} -e ex 0x3fffffff 1 --max-memory 300M --format bits"))
+        .prints("1073741825");
+}
+
+#[test]
+fn the_systems_refusal_is_a_limit_like_any_other() {
+    run(&format!("ulimit -d 200000; cbcc run {EQUATIONS} -e ex {SIXTY_BITS} 1"))
+        .fails(3, "system's own memory limit");
+}
+
+#[test]
+fn depth_is_limited_by_memory_alone() {
+    let folder = Folder::with(&[("long", &large::numeral(1 << 21))]);
+    for runner in runners(&folder, &format!("{EQUATIONS} -e chop")) {
+        folder
+            .run(&format!("ulimit -s 512; ulimit -d 400000; {runner} @long 0xffff --format bits"))
+            .prints("0");
+    }
+    let calls: String = (0..4000)
+        .map(|level| {
+            format!(
+                "fn f{level}(0) = 0 fn f{level}(s0(x)) = f{level}(x) fn f{level}(x) = p(s1(s1(f{}(x))))\n",
+                level + 1
+            )
+        })
+        .collect();
+    folder.write("calls.cbc", calls + "fn f4000(x) = x");
+    folder.run("ulimit -s 256; cbcc run calls.cbc -e f0 1 --format bits").prints("4001");
+}
+
+#[test]
+fn a_program_past_a_limit_is_refused_by_name() {
+    let wide: Vec<String> = (0..1025).map(|index| format!("x{index}")).collect();
+    let (opened, closed): (String, String) =
+        ((0..24).map(|bit| format!("s[b{bit}](")).collect(), ")".repeat(24));
+    let cases = [
+        ("cbc", format!("fn f(x) = {}x{}", "s1(".repeat(100_000), ")".repeat(100_000)), "nesting limit"),
+        ("cbc", format!("fn f({}x{}) = x", "(".repeat(100_000), ")".repeat(100_000)), "nesting limit"),
+        (
+            "cbc",
+            format!("proof f : => N = {}zero{}", "s1(".repeat(100_000), ")".repeat(100_000)),
+            "nesting limit",
+        ),
+        ("cbir", format!("fn f(x) = {}x{}", "s1(".repeat(100_000), ")".repeat(100_000)), "nesting limit"),
+        ("cbc", format!("fn f({}) = 0", wide.join(", ")), "arity limit"),
+        (
+            "cbc",
+            format!("proof f : N => N = {}id{}", "contr_n(".repeat(1100), ")".repeat(1100)),
+            "arity limit",
+        ),
+        (
+            "cbc",
+            format!("fn f({opened}x{closed}) = {opened}x{closed} fn f(x) = x"),
+            "pattern expansion limit",
+        ),
+        ("cbc", "#".repeat((64 << 20) + 1), "size limit"),
+    ];
+    for (extension, source, limit) in cases {
+        let name = format!("f.{extension}");
+        Folder::with(&[(&name, &source)]).run(&format!("cbcc check {name}")).fails(3, limit);
+    }
+}
+
+#[test]
+fn an_exhausted_progress_check_is_undecided() {
+    let source = large::permutations(9).replace("= s1(f", "= same(f") + "fn same(x) = x";
+    let folder = Folder::with(&[("f.cbc", &source)]);
+    let ran = folder.run("cbcc check f.cbc -e main --json");
+    let verdict = &ran.json()["definitions"][0];
+    assert!(ran.status == 3 && verdict["progressing"].is_null() && verdict["system"] == "regular", "{ran:?}");
+    assert!(ran.out.contains("undecided") && !ran.out.contains("not progressing"));
+    folder.run("cbcc run f.cbc -e main 1").fails(3, "undecided");
+}

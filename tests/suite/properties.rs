@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use cbcc::internal::{Analysed, Item, Notation};
 use cbcc::{BigUint, Complexity, Engine, System};
+use cbcc_backend::Interpreter;
 use cbcc_frontend::views;
 use cbcc_ir::strategy::strategies;
 use cbcc_ir::{Optimisation, Optimisations};
@@ -47,6 +48,8 @@ fn assert_values(
 
 fn assert_bounds(source: &str, program: &Analysed, item: &Item, cases: &[Case]) {
     let (verdict, cost, counter) = (program.verdict(item), program.cost(item), program.counter(item));
+    let lowered = program.lower(&[item], Optimisations::ALL, false).unwrap();
+    let optimised = Interpreter::new(&lowered.program, &lowered.groups, &lowered.entries);
     let promised = [
         (System::Cb, Complexity::Polynomial),
         (System::Cnb, Complexity::Elementary),
@@ -66,9 +69,12 @@ fn assert_bounds(source: &str, program: &Analysed, item: &Item, cases: &[Case]) 
     for (arguments, result) in cases {
         let lengths: Vec<BigUint> = arguments.iter().map(|argument| argument.bits().into()).collect();
         let numbers: Vec<Number> = arguments.iter().map(number).collect();
-        let (_, calls) =
-            counter.call(0, &numbers.iter().collect::<Vec<_>>(), Limits::NONE, NO_ORACLES).unwrap();
-        for (bound, measured) in [(&cost.length, result.bits()), (&cost.calls, calls)] {
+        let count = |counter: &Interpreter| {
+            counter.call(0, &numbers.iter().collect::<Vec<_>>(), Limits::NONE, NO_ORACLES).unwrap().1
+        };
+        for (bound, measured) in
+            [(&cost.length, result.bits()), (&cost.calls, count(&counter)), (&cost.calls, count(&optimised))]
+        {
             let Some(Ok(most)) = bound.as_ref().map(|bound| bound.at(&lengths)) else { continue };
             assert!(
                 BigUint::from(measured) <= most,

@@ -49,7 +49,8 @@ impl Body<'_, '_, '_> {
         let numbers = self.views(&[&args[..tested], &function.param_atoms()[..tested]].concat());
         let array = self.emitter.spill_numbers(&numbers);
         let (count, normal) = (self.emitter.word(tested as u64), self.emitter.word(function.normal as u64));
-        let passed = self.emitter.helper(Helper::Guard, &[array, count, normal])[0];
+        let answer = self.emitter.checked(Helper::Guard, &[array, count, normal])[0];
+        let passed = self.emitter.plus(answer, -1);
         let (refused, join, held) = (self.emitter.block(0), self.emitter.block(2), self.held.clone());
         self.emitter.leave_unless(passed, refused, &[]);
 
@@ -117,6 +118,7 @@ impl Body<'_, '_, '_> {
         self.unit.jump_to(self.emitter, callee, arguments);
 
         self.emitter.enter(resume);
+        self.unit.tick(self.emitter, self.id);
         let mut words = frames.pop(self.emitter, words.len()).into_iter();
         let extra = words.by_ref().take(extra.len()).collect();
         self.twins.iter().zip(words.by_ref()).for_each(|(twins, bit)| self.emitter.set(twins.bit, bit));
@@ -153,13 +155,12 @@ impl Body<'_, '_, '_> {
         let arguments = self.pass(callee, args, dying);
         let extra: Vec<Value> = std::iter::once(index).chain(tape.map(|tape| numbers[tape].len)).collect();
         let (result, extra) = self.descend(callee, &arguments, dying, &extra);
-        let cell = table.cell(self.emitter, extra[0]);
         if let Some(&start) = extra.get(1) {
             let data = self.emitter.plus(start, 1);
-            self.emitter.store_number(Str { data, len: result.len }, cell, 0);
+            table.fill(self.emitter, extra[0], Str { data, len: result.len });
         } else {
             self.emitter.retain(result.data);
-            self.emitter.store_number(result, cell, 0);
+            table.fill(self.emitter, extra[0], result);
         }
         self.let_go(dying);
         self.emitter.jump(join, &result.words());

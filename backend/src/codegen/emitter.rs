@@ -175,17 +175,11 @@ impl<'f> Emitter<'f> {
         self.leave_unless(word, stopped, &[]);
     }
 
-    /// Uses up a unit of fuel. Every loop does, so that the time limit is noticed.
-    pub(super) fn tick(&mut self) {
-        let context = self.context;
-        let meter = self.ins().load(
-            I64,
-            MemFlagsData::trusted().with_readonly().with_can_move(),
-            context,
-            Context::FUEL,
-        );
+    /// Takes `steps` from the evaluation's fuel, and looks at the clock once that is gone.
+    pub(super) fn spend(&mut self, steps: i64) {
+        let meter = self.load(self.context, Context::FUEL);
         let fuel = self.load(meter, 0);
-        let fuel = self.plus(fuel, -1);
+        let fuel = self.plus(fuel, -steps);
         self.store(fuel, meter, 0);
         let empty = self.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 0);
         self.rarely(empty, |emitter| _ = emitter.detour(Helper::Refuel, &[]));

@@ -13,7 +13,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_frontend::Variable;
 
 use super::Subject;
-use super::emitter::Emitter;
+use super::emitter::{Emitter, MEMORY};
 use super::strings::Str;
 
 /// Sizes are capped here, far above any dense table, so that their products cannot overflow.
@@ -48,7 +48,7 @@ impl<'a> Table<'a> {
         };
         let strides = dense.then(|| subject.strategy.flow.classes.iter().zip(lengths).map(stride).collect());
         let key_words = emitter.word(key_words(subject) as u64);
-        let address = emitter.checked(Helper::OpenTable, &[if *dense { cells } else { cap }, key_words])[0];
+        let address = emitter.helper(Helper::OpenTable, &[if *dense { cells } else { cap }, key_words])[0];
         Some(Self { subject, address, strides })
     }
 
@@ -93,7 +93,7 @@ impl<'a> Table<'a> {
         };
         let found = emitter.block(1);
         if let Some(strides) = &self.strides {
-            let (hashed, is_dense) = (emitter.cold_block(), emitter.load(self.address, Layout::DENSE));
+            let (hashed, is_dense) = (emitter.cold_block(), emitter.load(self.address, Layout::LOG_STEP));
             emitter.leave_unless(is_dense, hashed, &[]);
             let index = keyed().fold(tag, |index, (param, class)| {
                 let offset = emitter
@@ -115,6 +115,18 @@ impl<'a> Table<'a> {
         let index = emitter.plus(number, -1);
         emitter.jump(found, &[index]);
         emitter.enter_sealed(found)[0]
+    }
+
+    pub fn fill(&self, emitter: &mut Emitter<'_>, index: Value, content: Str) {
+        let cell = self.cell(emitter, index);
+        emitter.store_number(content, cell, 0);
+        if self.strides.is_some() {
+            let (end, step) =
+                (emitter.load(self.address, Layout::LOG_END), emitter.load(self.address, Layout::LOG_STEP));
+            emitter.ins().istore32(MEMORY, index, end, 0);
+            let end = emitter.ins().iadd(end, step);
+            emitter.store(end, self.address, Layout::LOG_END);
+        }
     }
 
     /// The address of a cell, which holds until the next lookup.

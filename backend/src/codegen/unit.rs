@@ -10,6 +10,7 @@ use cranelift_module::FuncId as Native;
 use rustc_hash::FxHashMap;
 
 use super::body::Body;
+use super::clock::Clock;
 use super::emitter::Emitter;
 use super::frames::{Frames, LAST_LABEL};
 use super::ownership::Mode;
@@ -43,6 +44,7 @@ pub(super) struct Unit<'a> {
     pub word_step: Option<Native>,
     /// The ordinary steps to take before the transducer is tried again.
     pub patience: Variable,
+    clock: Option<Clock>,
 }
 
 /// What no recursive call changes about a class, and so is neither passed nor saved.
@@ -132,6 +134,9 @@ impl<'a> Unit<'a> {
             table: None,
             word_step: None,
             patience: transducer::initial_patience(emitter),
+            // Calls that fan out can take exponential time with no recursion at all.
+            clock: (group.is_recursive() || plan.program.functions[members[0]].body.callees().len() > 1)
+                .then(|| Clock::start(emitter)),
         };
         for &id in members {
             let words = plan.used_params(id).map(|(param, _)| unit.changing_words(id, param).len()).sum();
@@ -192,6 +197,13 @@ impl<'a> Unit<'a> {
         }
     }
 
+    /// Counts entering a member, or coming back to it.
+    pub fn tick(&self, emitter: &mut Emitter<'_>, member: FuncId) {
+        if let Some(clock) = self.clock.filter(|_| self.subject.group.is_recursive()) {
+            clock.tick(emitter, &self.subject.plan.program.functions[member]);
+        }
+    }
+
     /// A label for a frame, and the block that it leads to.
     pub fn new_label(&mut self, emitter: &mut Emitter<'_>) -> (u64, Block) {
         self.labels.push(emitter.block(0));
@@ -207,10 +219,7 @@ impl<'a> Unit<'a> {
                 self.restore(emitter, id, param, &mut words);
                 held.insert(Var(param as u32), mode == Mode::Owned);
             }
-            // Calls that fan out can take exponential time with no recursion at all.
-            if self.subject.group.is_recursive() || function.body.callees().len() > 1 {
-                emitter.tick();
-            }
+            self.tick(emitter, id);
             let liveness = Liveness::of(function);
             let mut body = Body {
                 emitter,

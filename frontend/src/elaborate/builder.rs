@@ -65,6 +65,7 @@ pub(super) enum TooLarge {
     Rules(Span),
     Sequent(Span),
     Patterns(Span),
+    Instances(Span),
 }
 
 pub(super) type Build<T> = Result<T, TooLarge>;
@@ -143,7 +144,12 @@ impl From<TooLarge> for Diagnostic {
             TooLarge::Rules(span) => (
                 span,
                 format!("the program expands past the limit of {} rule applications", limits::RULES),
-                "each bit that a clause names or rebuilds can double its proof, so take fewer bits in one clause",
+                "a proof can double for each bit that a clause names or rebuilds, and for each argument that a recursive call may pass as 0",
+            ),
+            TooLarge::Instances(span) => (
+                span,
+                format!("the program expands past the limit of {} instances of functions", limits::INSTANCES),
+                "each argument that a recursive call may pass as 0 can double its proof, so give more of them a clause for 0",
             ),
             TooLarge::Sequent(span) => (
                 span,

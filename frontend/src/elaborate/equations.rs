@@ -18,14 +18,16 @@ mod unfold;
 
 use std::sync::Arc;
 
+use calls::Arrival;
 use cbcc_runtime::Number;
+use context::Hole;
 use cranelift_entity::PrimaryMap;
 use resolve::Function;
 pub(super) use resolve::resolve;
 use rustc_hash::FxHashMap;
 
-use super::builder::{Build, Builder, Landmark};
-use crate::{DefId, Definition, NodeId, Sequent};
+use super::builder::{Build, Builder, Landmark, TooLarge};
+use crate::{DefId, Definition, NodeId, Sequent, limits};
 
 /// A function, and the value of each argument that is absent.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -41,6 +43,8 @@ struct Elaborator<'a> {
     group_of: &'a [usize],
     builder: &'a mut Builder,
     instances: FxHashMap<Instance, NodeId>,
+    /// Instances share these, or `n` arguments that may run out would take `3^n` steps and not `2^n`.
+    arrivals: FxHashMap<Arrival, Hole>,
     pending: Vec<(Instance, NodeId)>,
 }
 
@@ -57,6 +61,7 @@ pub(super) fn elaborate(
         group_of,
         builder,
         instances: FxHashMap::default(),
+        arrivals: FxHashMap::default(),
         pending: Vec::new(),
     };
     for (id, definition) in definitions.iter().filter(|(id, _)| functions.contains_key(id)) {
@@ -83,6 +88,9 @@ impl Elaborator<'_> {
             return Ok(root);
         }
         let definition = &self.definitions[instance.id];
+        if self.instances.len() == limits::INSTANCES {
+            return Err(TooLarge::Instances(definition.span));
+        }
         let (mut name, mut params) = (definition.name.clone(), Vec::new());
         for (param, fixed) in definition.params.iter().zip(&instance.fixed) {
             match fixed {

@@ -149,8 +149,10 @@ impl<'a> Elaborator<'a> {
         if step.premises.is_some() || step.index.is_some() {
             let error =
                 Diagnostic::error(Code::UnknownName, name.span, format!("there is no rule `{}`", name.text));
+            let rules = RULES.map(|(name, _)| name);
             let hint = error.clone().help("a label or a definition stands alone, with no premises");
-            let suggestion = crate::suggest(&name.text, RULES.map(|(name, _)| name));
+            let suggestion = crate::suggest(&name.text, rules)
+                .or(rules.into_iter().find(|rule| rule.starts_with(&name.text)));
             self.diagnostics.push(if suggestion.is_some() { error.suggesting(suggestion) } else { hint });
             return Ok(());
         }

@@ -38,7 +38,7 @@ pub(super) fn judge(derivation: &Derivation, members: &[usize], witnesses: &mut 
         })
     };
     let cycle_with = |offends: fn(&&Edge) -> bool| {
-        Some(cycle_through(members.len(), &edges, *edges.iter().find(offends)?))
+        Some(cycle_through(members.len(), &edges, *edges.iter().rfind(offends)?))
     };
 
     let safe = status(cycle_with(|edge| matches!(edge.rule, Rule::CutBox | Rule::ContrBox)));

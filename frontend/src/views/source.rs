@@ -94,7 +94,8 @@ impl Writer<'_> {
             self.part(&head, label, 4);
             written += 1;
         }
-        self.labels.clear();
+        // Another item that shares one of these subproofs needs a label of its own for it.
+        self.labels.drain(..).for_each(|label| self.names[label] = None);
         self.out.push_str("\n\n");
     }
 

@@ -26,6 +26,8 @@ pub struct Fold {
     pub inputs: Inputs,
     /// For each state, the result of each member.
     pub states: Vec<Vec<u64>>,
+    /// Whether it may start from results that the program itself would never compute.
+    pub speculates: bool,
     /// The bits of each input in a symbol.
     stride: usize,
     /// By state and symbol.
@@ -109,7 +111,7 @@ impl Explorer<'_> {
     }
 
     fn explore(&self, mut states: Vec<Vec<u64>>, stride: usize) -> Option<Fold> {
-        let mut assumed = Assumptions::default();
+        let (mut assumed, mut speculates) = (Assumptions::default(), self.group.members.len() > 1);
         let mut rows: Vec<Vec<usize>> = Vec::new();
         while let Some(state) = states.get(rows.len()).cloned() {
             let transition = |symbol: usize| {
@@ -122,7 +124,7 @@ impl Explorer<'_> {
                     .group
                     .members
                     .iter()
-                    .map(|&id| self.result(id, &state, &last, &mut assumed))
+                    .map(|&id| self.result(id, &state, &last, &mut assumed, &mut speculates))
                     .collect::<Option<Vec<u64>>>()?;
                 let known = states.iter().position(|known| *known == next);
                 states.extend(known.is_none().then_some(next));
@@ -141,6 +143,7 @@ impl Explorer<'_> {
         (read.len() <= MAX_INPUTS).then(|| Fold {
             inputs,
             states,
+            speculates,
             stride,
             transitions: project(&rows, &read, stride),
         })
@@ -153,14 +156,16 @@ impl Explorer<'_> {
         state: &[u64],
         last: &[Suffix],
         assumed: &mut Assumptions,
+        speculates: &mut bool,
     ) -> Option<u64> {
-        let stride = last[0].len;
+        let (stride, mut recurses) = (last[0].len, false);
         let mut intercept = |callee, args: &[Symbol]| {
             if !self.groups.together(callee, member) {
                 return refuse_outer_loop(self.groups, callee, args);
             }
             let rest = self.symbols(callee, stride);
             if self.flow.used_params(callee).all(|(param, _)| args[param] == rest[param]) {
+                recurses = true;
                 return Some(Ok(Symbol::Const(state[self.groups.member_index(callee)])));
             }
             args.iter()
@@ -172,6 +177,7 @@ impl Explorer<'_> {
             return None;
         };
         assumed.extend(run.assumed);
+        *speculates |= !recurses;
         Some(result)
     }
 

@@ -13,7 +13,8 @@ use crate::{Flow, FuncId, Groups, Program, Suffix, graph};
 
 /// The most inputs that are explored, whether or not their bits turn out to matter.
 const MAX_EXPLORED_INPUTS: usize = 6;
-/// The most states times symbols that are explored.
+/// The most states times symbols that are explored. Each state gets code for a call, so this also limits
+/// states times arguments.
 const MAX_TRANSITIONS: usize = 2048;
 const MAX_LOOKAHEAD: u32 = 8;
 /// The most calls in one transition, which also ends loops that consume nothing.
@@ -194,7 +195,7 @@ impl Explorer<'_> {
                 Some(Transition { next, output })
             };
             rows.push((0..symbols).map(transition).collect());
-            if moments.len() * symbols > MAX_TRANSITIONS {
+            if moments.len() * symbols.max(moment.args.len()) > MAX_TRANSITIONS {
                 return None;
             }
         }

@@ -1,6 +1,7 @@
 //! Stops passing arguments that no result depends on.
 //!
-//! A helper loses the parameter. A function that the user defined keeps its signature and is passed 0.
+//! A helper loses the parameter. One that the user defined, or that a guard relates to another, keeps its
+//! signature and is passed 0.
 
 use super::simplify::{simplified, tidy};
 use crate::demand::{Demand, demanded_params};
@@ -9,8 +10,15 @@ use crate::{Atom, FuncId, Op, Program, Var};
 /// Returns whether anything changed.
 pub(super) fn run(program: &mut Program) -> bool {
     let live = demanded_params(program, Demand::Value);
-    let keeps_signature: Vec<bool> =
+    let mut keeps_signature: Vec<bool> =
         program.functions.values().map(|function| function.defined || function.has_guard()).collect();
+    for function in program.functions.values() {
+        function.body.visit(&mut |step| {
+            if let Op::Guarded { callee, .. } = step.op {
+                keeps_signature[callee.index()] = true;
+            }
+        });
+    }
     let mut changed = false;
     for id in program.functions.keys().collect::<Vec<FuncId>>() {
         let mut passes_less = false;

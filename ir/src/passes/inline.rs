@@ -9,7 +9,7 @@ use crate::{FuncId, Groups, Program, Source};
 
 /// Inlined wherever it is called: about the size of the call itself.
 const TINY: usize = 8;
-/// Inlined wherever it is called, when speed is the aim.
+/// Inlined wherever it is called, when speed is the aim and it is innermost.
 const SMALL: usize = 48;
 /// Inlining does not take a function past this. Code generation slows down on large ones.
 const LARGE: usize = 400;
@@ -35,6 +35,8 @@ pub(super) fn run(program: &mut Program, policy: Policy) -> bool {
     }
     // Known once a function has had its turn, and `None` for one that cannot be inlined.
     let mut sizes: Vec<Option<usize>> = vec![None; program.functions.len()];
+    // Whether it calls only loops. Copying one that does not saves a call but keeps the rest of the chain.
+    let mut is_innermost = vec![false; sizes.len()];
     let mut changed = false;
     for id in order {
         let function = &program.functions[id];
@@ -45,7 +47,11 @@ pub(super) fn run(program: &mut Program, policy: Policy) -> bool {
                 Policy::Helpers if program.functions[callee].defined => size == 0,
                 Policy::Helpers => size <= TINY || calls[callee.index()] == 1,
                 Policy::ForTabulation => true,
-                Policy::Speed => size <= SMALL || calls[callee.index()] == 1,
+                Policy::Speed => {
+                    size <= TINY
+                        || size <= SMALL && is_innermost[callee.index()]
+                        || calls[callee.index()] == 1
+                }
             };
             let accepted = worthwhile && size <= room + 1;
             if accepted {
@@ -56,6 +62,8 @@ pub(super) fn run(program: &mut Program, policy: Policy) -> bool {
         let function = simplified(program, function, function.param_atoms(), &mut accept);
         if eligible[id.index()] && !function.has_guard() && !function.body.callees().contains(&id) {
             sizes[id.index()] = Some(function.body.size());
+            is_innermost[id.index()] =
+                function.body.callees().iter().all(|callee| sizes[callee.index()].is_none());
         }
         program.functions[id] = function;
     }

@@ -38,6 +38,10 @@ pub(super) fn run(program: &mut Program) -> bool {
 type State = FxHashMap<FuncId, Vec<bool>>;
 
 fn state_params(program: &Program, group: &Group) -> Option<State> {
+    // The copies would not share one table.
+    if group.is_tabulated() {
+        return None;
+    }
     let renews = |source: &Source| matches!(source, Source::Const(1..) | Source::Computed);
     if !group.calls.iter().any(|call| call.args.iter().any(renews))
         || group.members.iter().any(|&id| program.functions[id].has_guard())

@@ -11,7 +11,7 @@ use super::pending::{cbcc_rt_finish, cbcc_rt_finish_reversed, cbcc_rt_spill};
 use super::table::{cbcc_rt_close_table, cbcc_rt_find_cell, cbcc_rt_open_table};
 use crate::heap::retain;
 use crate::layout::Raw;
-use crate::{Number, Value, View, match_prefixes};
+use crate::{Value, View, match_prefixes};
 
 macro_rules! helpers {
     ($($(#[$doc:meta])* $name:ident = $function:ident($words:literal) -> $results:literal,)*) => {
@@ -54,8 +54,8 @@ helpers! {
     GrowFrames = cbcc_rt_grow_frames(2) -> 1,
     /// `(index, *arguments, count) -> number`: calls an oracle.
     Oracle = cbcc_rt_oracle(3) -> 2,
-    /// `(*numbers, count, normal) -> passed`: tests `count` arguments against the `count` parameters after
-    /// them. If they pass, each is replaced by an equal, owned prefix of a parameter. It never fails.
+    /// `(*numbers, count, normal) -> passed + 1`: tests `count` arguments against the `count` parameters after
+    /// them. If they pass, each is replaced by an equal, owned prefix of a parameter.
     Guard = cbcc_rt_guard(3) -> 1,
     /// `(word) -> ok`: sets a full word of pending bits aside.
     Spill = cbcc_rt_spill(1) -> 1,
@@ -124,16 +124,15 @@ unsafe extern "C" fn cbcc_rt_oracle(
 ) -> Raw {
     // SAFETY: the pointer is to a stack slot that holds `count` live numbers.
     let arguments = unsafe { slice::from_raw_parts(arguments, count) };
-    let answer = (context.oracles)(index, arguments.iter().map(|&view| Number::from(view)).collect());
     context.report(
-        answer.and_then(|answer| Value::answered(context.heap, &answer)).map(Value::into_raw),
+        Value::from_oracle(context.heap, context.oracles, index, arguments).map(Value::into_raw),
         Raw::NONE,
     )
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn cbcc_rt_guard(
-    _: &mut Context<'_>,
+    context: &mut Context<'_>,
     numbers: *mut View<'_>,
     count: usize,
     normal: usize,
@@ -141,11 +140,14 @@ unsafe extern "C" fn cbcc_rt_guard(
     // SAFETY: the pointer is to a stack slot that holds twice `count` live numbers.
     let (arguments, parameters) =
         unsafe { slice::from_raw_parts_mut(numbers, 2 * count) }.split_at_mut(count);
-    let Some(origins) = match_prefixes(arguments, parameters, normal) else { return 0 };
+    let origins = match match_prefixes(context.heap.meter(), arguments, parameters, normal) {
+        Ok(Some(origins)) => origins,
+        refused => return context.report(refused.map(|_| 1), 0),
+    };
     for (argument, origin) in arguments.iter_mut().zip(origins) {
         *argument = parameters[origin].prefix(parameters[origin].bits() - argument.bits());
         // SAFETY: the parameter is live.
         unsafe { retain(argument.raw()) }
     }
-    1
+    2
 }

@@ -1,6 +1,5 @@
 //! The results of the calls that a tabulated group has made so far.
 
-use std::alloc::{Layout, alloc_zeroed};
 use std::mem::offset_of;
 use std::{ptr, slice};
 
@@ -14,36 +13,55 @@ const MAX_DENSE_CELLS: usize = 1 << 25;
 
 /// An array of two-word cells, each [`Raw::NONE`] until generated code fills it.
 ///
-/// In a dense table generated code computes a cell's index from the lengths of the arguments.
-/// Otherwise it asks [`Helper::FindCell`](super::Helper::FindCell), and the array may move.
+/// In a dense table generated code computes a cell's index from the lengths of the arguments, and logs
+/// each cell that it fills. Closing the table empties just those, and keeps the array for the next, so a
+/// table costs what is used of it. Otherwise generated code asks [`Helper::FindCell`](super::Helper::FindCell),
+/// and the array may move.
 pub struct Table<'h> {
     /// Boxed, because generated code holds its address.
     head: Box<Head>,
     cells: Stack<'h, Raw>,
+    /// Empty unless the table is dense.
+    log: Stack<'h, u32>,
     keys: KeyIndex<'h>,
 }
 
 #[repr(C)]
 struct Head {
     cells: *mut Raw,
-    dense: u64,
+    log_step: usize,
+    log_end: *mut u32,
+    /// Where the log of a table that is not dense goes.
+    ignored: u32,
 }
 
 impl<'h> Table<'h> {
     /// The offset of the address of the first cell.
     pub const CELLS: i32 = offset_of!(Head, cells) as i32;
-    /// The offset of a word that is 1 in a dense table, else 0.
-    pub const DENSE: i32 = offset_of!(Head, dense) as i32;
+    /// The offset of the address at which to store the 32-bit index of a cell that has been filled.
+    pub const LOG_END: i32 = offset_of!(Head, log_end) as i32;
+    /// The offset of the bytes by which that address then advances: 4 in a dense table, and otherwise 0.
+    pub const LOG_STEP: i32 = offset_of!(Head, log_step) as i32;
 
-    fn new(meter: &'h Meter, dense_cells: usize, key_words: usize) -> Self {
-        let affordable = dense_cells <= MAX_DENSE_CELLS.min(meter.room() / size_of::<Raw>() / 2);
-        let mut cells = Stack::new(meter);
-        if affordable && let Some(zeroed) = zeroed(dense_cells) {
-            meter.claim(size_of_val(zeroed.as_slice())).expect("there is room for twice as much");
-            *cells.as_vec() = zeroed;
-        }
-        let head = Head { cells: cells.as_vec().as_mut_ptr(), dense: u64::from(!cells.is_empty()) };
-        Self { head: Box::new(head), cells, keys: KeyIndex::new(meter, key_words) }
+    fn hashed(meter: &'h Meter, key_words: usize) -> Self {
+        let mut head =
+            Box::new(Head { cells: ptr::null_mut(), log_step: 0, log_end: ptr::null_mut(), ignored: 0 });
+        head.log_end = &raw mut head.ignored;
+        Self { head, cells: Stack::new(meter), log: Stack::new(meter), keys: KeyIndex::new(meter, key_words) }
+    }
+
+    fn dense(meter: &'h Meter, count: usize) -> Option<Self> {
+        let affordable = count <= meter.room() / (size_of::<Raw>() + size_of::<u32>()) / 2;
+        // SAFETY: zero bytes are a `Raw` and a `u32`.
+        let (mut cells, mut log) =
+            affordable.then(|| unsafe { Stack::zeroed(meter, count).zip(Stack::zeroed(meter, count)) })??;
+        let head = Head {
+            cells: cells.as_vec().as_mut_ptr(),
+            log_step: size_of::<u32>(),
+            log_end: log.as_vec().as_mut_ptr(),
+            ignored: 0,
+        };
+        Some(Self { head: Box::new(head), cells, log, keys: KeyIndex::new(meter, 1) })
     }
 
     fn find(&mut self, key: &[u64]) -> Result<usize, Stop> {
@@ -54,15 +72,21 @@ impl<'h> Table<'h> {
         }
         Ok(index)
     }
-}
 
-/// Empty cells that the system supplies only when they are touched.
-fn zeroed(count: usize) -> Option<Vec<Raw>> {
-    let layout = Layout::array::<Raw>(count).ok().filter(|layout| layout.size() > 0)?;
-    // SAFETY: the layout is that of a vector of `count` cells, and zero bytes are `Raw::NONE`.
-    unsafe {
-        let cells = alloc_zeroed(layout).cast::<Raw>();
-        (!cells.is_null()).then(|| Vec::from_raw_parts(cells, count, count))
+    fn empty(&mut self, holds_numbers: bool) {
+        let empty = |cell: &mut Raw| {
+            let number = std::mem::replace(cell, Raw::NONE);
+            if holds_numbers && number.data != 0 {
+                // SAFETY: a filled cell owns its number.
+                unsafe { release(number) }
+            }
+        };
+        if self.log.is_empty() {
+            return self.cells.iter_mut().for_each(empty);
+        }
+        let filled = (self.head.log_end.addr() - self.log.as_ptr().addr()) / size_of::<u32>();
+        self.log[..filled].iter().for_each(|&index| empty(&mut self.cells[index as usize]));
+        self.head.log_end = self.log.as_vec().as_mut_ptr();
     }
 }
 
@@ -73,9 +97,19 @@ pub(super) extern "C" fn cbcc_rt_open_table(
     key_words: usize,
 ) -> usize {
     let meter = context.heap.meter();
-    let table = context.tables.push_mut(Table::new(meter, dense_cells, key_words));
-    let opened = meter.spend(table.cells.len() as u64).map(|()| ptr::from_mut(&mut *table.head) as usize);
-    context.report(opened, 0)
+    let dense = || match context.spare_tables.pop() {
+        Some(spare) if spare.cells.len() >= dense_cells => Some(spare),
+        // Doubling keeps a run of ever larger tables from allocating each afresh.
+        smaller => Table::dense(
+            meter,
+            smaller.map_or(0, |spare| 2 * spare.cells.len()).clamp(dense_cells, MAX_DENSE_CELLS),
+        ),
+    };
+    let table = (dense_cells <= MAX_DENSE_CELLS)
+        .then(dense)
+        .flatten()
+        .unwrap_or_else(|| Table::hashed(meter, key_words));
+    ptr::from_mut(&mut *context.tables.push_mut(table).head) as usize
 }
 
 #[unsafe(no_mangle)]
@@ -88,9 +122,7 @@ pub(super) unsafe extern "C" fn cbcc_rt_find_cell(context: &mut Context<'_>, key
 
 #[unsafe(no_mangle)]
 pub(super) unsafe extern "C" fn cbcc_rt_close_table(context: &mut Context<'_>, holds_numbers: u64) {
-    let table = context.tables.pop().expect("a table is open");
-    if holds_numbers != 0 {
-        // SAFETY: each filled cell owns its number.
-        table.cells.iter().filter(|cell| cell.data != 0).for_each(|&cell| unsafe { release(cell) });
-    }
+    let mut table = context.tables.pop().expect("a table is open");
+    table.empty(holds_numbers != 0);
+    context.spare_tables.extend((!table.log.is_empty()).then_some(table));
 }

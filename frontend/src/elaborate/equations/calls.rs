@@ -118,10 +118,10 @@ impl Prover<'_, '_> {
             _ => None,
         });
         let Some((position, excess, sure)) = pending else { return self.enter(hole, arrival) };
-        if let Some(earlier) = self.arrivals.get(&arrival).cloned() {
+        if let Some(earlier) = self.elaborator.arrivals.get(&arrival).cloned() {
             return self.link(hole, &earlier, Origin::at(span));
         }
-        self.arrivals.insert(arrival.clone(), hole.clone());
+        self.elaborator.arrivals.insert(arrival.clone(), hole.clone());
 
         let sort = hole.fetch(self.builder(), Slot::Argument(position), span)?;
         let rule = sort.rule(Rule::CondBox, Rule::CondN);

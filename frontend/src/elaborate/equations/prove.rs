@@ -11,7 +11,6 @@
 use cbcc_runtime::Number;
 use rustc_hash::FxHashMap;
 
-use super::calls::Arrival;
 use super::context::{Hole, Known, Scope, Slot, Sort};
 use super::terms::{Atom, Need, Root, Term, TermId, Terms};
 use super::{Elaborator, Instance};
@@ -35,15 +34,8 @@ pub(super) fn prove(
     }
     hole.normal.reverse();
     let (id, span) = (instance.id, definition.span);
-    let mut prover = Prover {
-        elaborator,
-        id,
-        span,
-        terms,
-        proved: FxHashMap::default(),
-        arrivals: FxHashMap::default(),
-        pending: Vec::new(),
-    };
+    let mut prover =
+        Prover { elaborator, id, span, terms, proved: FxHashMap::default(), pending: Vec::new() };
     prover.goal(hole, &scope, body)?;
     while let Some((hole, scope, term)) = prover.pending.pop() {
         prover.expand(hole, scope, term)?;
@@ -58,7 +50,6 @@ pub(super) struct Prover<'a, 'e> {
     pub span: Span,
     pub terms: Terms,
     proved: FxHashMap<(TermId, Scope), Hole>,
-    pub arrivals: FxHashMap<Arrival, Hole>,
     pending: Vec<(Hole, Scope, TermId)>,
 }
 
