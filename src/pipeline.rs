@@ -78,7 +78,7 @@ pub struct Lowered {
 /// Some entries, ready to be called.
 pub enum Executable {
     /// As native code.
-    Jit(Jit),
+    Jit(Box<Jit>),
     /// As the interpreter's instructions.
     Interp(Interpreter),
     /// As the roots of their coderivations.
@@ -144,10 +144,10 @@ impl Analysed {
             .iter()
             .flat_map(|module| module.definitions.iter().map(Some))
             .chain(std::iter::repeat(None));
-        let item = |(((function, code), span), definition): (
-            ((FuncId, &cbcc_ir::Function), Span),
-            Option<(DefId, &cbcc_frontend::Definition)>,
-        )| Item {
+        let item = |function,
+                    code: &cbcc_ir::Function,
+                    span: Span,
+                    definition: Option<(DefId, &cbcc_frontend::Definition)>| Item {
             name: definition.map_or(&code.name, |(_, definition)| &definition.name).clone(),
             signature: definition
                 .map_or_else(|| text::signature(code), |(_, definition)| definition.signature()),
@@ -158,7 +158,13 @@ impl Analysed {
                 && definition
                     .is_none_or(|(_, definition)| matches!(definition.form, Form::Equations | Form::Proof)),
         };
-        let items = ir.functions.iter().zip::<Vec<Span>>(spans).zip(definitions).map(item).collect();
+        let items = ir
+            .functions
+            .iter()
+            .zip::<Vec<Span>>(spans)
+            .zip(definitions)
+            .map(|(((function, code), span), definition)| item(function, code, span, definition))
+            .collect();
         Ok(Self {
             sources,
             warnings,
@@ -247,7 +253,7 @@ impl Analysed {
         let Lowered { program, groups, entries } = self.lower(entries, enabled, false)?;
         Ok(match engine {
             Engine::Interp => Executable::Interp(Interpreter::new(&program, &groups, &entries)),
-            _ => Executable::Jit(Jit::new(&program, &groups, &entries, enabled)?),
+            _ => Executable::Jit(Box::new(Jit::new(&program, &groups, &entries, enabled)?)),
         })
     }
 

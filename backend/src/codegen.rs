@@ -11,6 +11,7 @@ mod body;
 mod boolean;
 mod calls;
 mod clock;
+mod definer;
 mod emitter;
 mod fold;
 mod frames;
@@ -23,23 +24,16 @@ mod transducer;
 mod unit;
 mod words;
 
-use std::fmt::Write;
-
 use cbcc_ir::strategy::{Strategy, strategies};
 use cbcc_ir::{FuncId, Group, Groups, Optimisations, Program};
-use cbcc_runtime::abi::{Context, Helper};
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, Signature, Value};
-use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
+use cranelift_codegen::ir::{Signature, Value};
+use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_module::{FuncId as Native, FuncOrDataId, Linkage, Module, ModuleError};
-use emitter::{Emitter, detour_stub};
+use cranelift_module::{FuncId as Native, Linkage, Module, ModuleError};
+use definer::{Definer, words_signature};
+use emitter::Emitter;
 use ownership::Mode;
 use rustc_hash::FxHashMap;
-
-/// Native stack for the return address and alignment of one frame.
-const FRAME_OVERHEAD: u64 = 64;
 
 /// Which processors the code must run on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,16 +95,6 @@ struct Subject<'a> {
     strategy: &'a Strategy,
 }
 
-/// Defines native functions in a module.
-struct Definer<'m> {
-    module: &'m mut dyn Module,
-    context: cranelift_codegen::Context,
-    builder_context: FunctionBuilderContext,
-    /// The native stack that each function needs, its callees included.
-    stack_bytes: FxHashMap<Native, u64>,
-    listing: Option<(Listing, String)>,
-}
-
 pub(crate) struct Generator<'a> {
     definer: Definer<'a>,
     plan: Plan<'a>,
@@ -150,15 +134,8 @@ impl<'a> Generator<'a> {
     ) -> Self {
         let strategies = strategies(program, groups, enabled);
         let modes = ownership::modes(program, groups, &strategies, enabled);
-        let definer = Definer {
-            context: module.make_context(),
-            module,
-            builder_context: FunctionBuilderContext::new(),
-            stack_bytes: FxHashMap::default(),
-            listing: listing.map(|kind| (kind, String::new())),
-        };
         Self {
-            definer,
+            definer: Definer::new(module, listing),
             plan: Plan { program, groups, enabled, modes, callables: FxHashMap::default() },
             strategies,
         }
@@ -189,7 +166,14 @@ impl<'a> Generator<'a> {
             self.plan.callables.extend(entered.into_iter().zip(callables));
         }
         self.definer.define_detours()?;
-        entries.iter().enumerate().map(|(index, &id)| self.entry(index, id)).collect()
+        let functions = entries
+            .iter()
+            .enumerate()
+            .map(|(index, &id)| self.entry(index, id))
+            .collect::<Generate<Vec<_>>>()?;
+        self.definer.flush()?;
+        let compiled = |function| Compiled { function, stack_bytes: self.definer.stack_bytes(function) };
+        Ok(functions.into_iter().map(compiled).collect())
     }
 
     pub fn module(&mut self) -> &mut dyn Module {
@@ -203,19 +187,20 @@ impl<'a> Generator<'a> {
         linkage: Linkage,
         signature: Signature,
         body: impl FnOnce(&mut Emitter<'_>, &[Value]) -> Generate<()>,
-    ) -> Generate<Native> {
-        self.definer.define_as(name, linkage, signature, body)
+    ) -> Generate<()> {
+        self.definer.define_as(name, linkage, signature, body)?;
+        self.definer.flush()
     }
 
     pub fn into_listing(self) -> String {
-        self.definer.listing.map(|(_, text)| text).unwrap_or_default()
+        self.definer.into_listing()
     }
 
     /// The host's arguments are frozen, so they need no counting even where the callee owns them.
-    fn entry(&mut self, index: usize, id: FuncId) -> Generate<Compiled> {
+    fn entry(&mut self, index: usize, id: FuncId) -> Generate<Native> {
         let name = format!("{}.entry{index}", self.plan.program.functions[id].name);
         let signature = words_signature(self.definer.module.isa().default_call_conv(), 2, 2);
-        let function = self.definer.define_as(&name, Linkage::Local, signature, |emitter, params| {
+        self.definer.define_as(&name, Linkage::Local, signature, |emitter, params| {
             let arguments: Vec<_> = self
                 .plan
                 .used_params(id)
@@ -224,8 +209,7 @@ impl<'a> Generator<'a> {
             let result = emitter.call_group(self.plan.callables[&id], &arguments);
             emitter.finish_with(&result.words());
             Ok(())
-        })?;
-        Ok(Compiled { function, stack_bytes: self.definer.stack_bytes[&function] })
+        })
     }
 }
 
@@ -239,121 +223,6 @@ impl Plan<'_> {
 impl Subject<'_> {
     fn name(&self) -> &str {
         &self.plan.program.functions[self.group.members[0]].name
-    }
-}
-
-impl Definer<'_> {
-    /// Defines a function for generated code to call, which takes the context and `params` more words.
-    fn define(
-        &mut self,
-        name: &str,
-        params: usize,
-        results: usize,
-        body: impl FnOnce(&mut Emitter<'_>, &[Value]) -> Generate<()>,
-    ) -> Generate<Native> {
-        // This convention passes and returns more words in registers than C's.
-        self.define_as(
-            name,
-            Linkage::Local,
-            words_signature(CallConv::Tail, 1 + params, results),
-            |emitter, params| body(emitter, &params[1..]),
-        )
-    }
-
-    /// Defines the stubs that the code so far has declared.
-    fn define_detours(&mut self) -> Generate<()> {
-        for &helper in Helper::ALL {
-            let (name, signature) = detour_stub(helper);
-            if let Some(FuncOrDataId::Func(id)) = self.module.get_name(&name) {
-                self.fill(id, &name, signature, |emitter, params| {
-                    let results = emitter.helper(helper, &params[1..]);
-                    results
-                        .into_iter()
-                        .zip((Context::RESULTS..).step_by(8))
-                        .for_each(|(word, offset)| emitter.store(word, params[0], offset));
-                    emitter.finish_with(&[]);
-                    Ok(())
-                })?;
-            }
-        }
-        Ok(())
-    }
-
-    fn define_as(
-        &mut self,
-        name: &str,
-        linkage: Linkage,
-        signature: Signature,
-        body: impl FnOnce(&mut Emitter<'_>, &[Value]) -> Generate<()>,
-    ) -> Generate<Native> {
-        // No C name has a dot, and the number keeps ours apart.
-        let symbol = if linkage == Linkage::Local {
-            format!("{name}.{}", self.stack_bytes.len())
-        } else {
-            name.into()
-        };
-        let id = self.module.declare_function(&symbol, linkage, &signature)?;
-        self.fill(id, &symbol, signature, body)
-    }
-
-    fn fill(
-        &mut self,
-        id: Native,
-        symbol: &str,
-        signature: Signature,
-        body: impl FnOnce(&mut Emitter<'_>, &[Value]) -> Generate<()>,
-    ) -> Generate<Native> {
-        let incoming = 8 * signature.params.len() as u64;
-        self.module.clear_context(&mut self.context);
-        self.context.func.signature = signature;
-        self.context.func.name = cranelift_codegen::ir::UserFuncName::user(0, id.as_u32());
-        let builder = FunctionBuilder::new(&mut self.context.func, &mut self.builder_context);
-        let (mut emitter, params) = Emitter::start(builder, self.module);
-        body(&mut emitter, &params)?;
-        let callees = emitter.end();
-
-        if let Some((Listing::Clif, text)) = &mut self.listing {
-            _ = writeln!(text, "; {symbol}");
-            for &callee in &callees {
-                _ = writeln!(
-                    text,
-                    ";   u0:{} is {}",
-                    callee.as_u32(),
-                    self.module.declarations().get_function_decl(callee).linkage_name(callee)
-                );
-            }
-            _ = writeln!(text, "{}", self.context.func.display());
-        }
-        self.context.set_disasm(matches!(self.listing, Some((Listing::Assembly, _))));
-        self.module.define_function(id, &mut self.context)?;
-        let code = self.context.compiled_code().expect("the function has just been compiled");
-        if let (Some((_, text)), Some(assembly)) = (&mut self.listing, &code.vcode) {
-            let name_of = |callee: &Native| {
-                self.module.declarations().get_function_decl(*callee).linkage_name(*callee).into_owned()
-            };
-            let references =
-                self.context.func.params.user_named_funcs().iter().filter(|(_, name)| name.namespace == 0);
-            let named = references.fold(assembly.clone(), |assembly, (reference, name)| {
-                let name = name_of(&Native::from_u32(name.index));
-                assembly
-                    .replace(&format!("User({reference})"), &name)
-                    .replace(&format!(" {reference}+0"), &format!(" {name}"))
-            });
-            _ = writeln!(text, "{symbol}:\n{named}");
-        }
-        let frame = code.buffer.frame_layout().map_or(0, |layout| u64::from(layout.frame_to_fp_offset));
-        let deepest =
-            callees.iter().filter_map(|callee| self.stack_bytes.get(callee)).max().copied().unwrap_or(0);
-        self.stack_bytes.insert(id, FRAME_OVERHEAD + incoming + frame + deepest);
-        Ok(id)
-    }
-}
-
-fn words_signature(convention: CallConv, params: usize, results: usize) -> Signature {
-    Signature {
-        params: vec![AbiParam::new(I64); params],
-        returns: vec![AbiParam::new(I64); results],
-        call_conv: convention,
     }
 }
 

@@ -115,8 +115,7 @@ fn export_main(generator: &mut Generator<'_>, entry: DataId, about: &str) -> Res
         let status = emitter.call(support, &[params[0], params[1], entry, about]);
         emitter.finish_with(&status);
         Ok(())
-    })?;
-    Ok(())
+    })
 }
 
 /// `int name(numbers..., limits, result) { return cbcc_call(&entry, array of numbers, limits, result); }`
@@ -134,6 +133,5 @@ fn export_function(
         let status = emitter.call(support, &[entry, numbers, params[arity], params[arity + 1]]);
         emitter.finish_with(&status);
         Ok(())
-    })?;
-    Ok(())
+    })
 }

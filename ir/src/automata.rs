@@ -26,9 +26,9 @@ pub struct Inputs {
     pub nonzero: Vec<usize>,
 }
 
-/// The most table entries that an automaton gets where a step of one bit fits in fewer.
+/// The most table entries that an automaton gets, unless a step of one symbol needs more.
 /// Larger tables fall out of the first-level cache, and take long to build.
-const TABLE_ENTRIES: usize = 1 << 13;
+const TABLE_ENTRIES: usize = 1 << 12;
 
 /// How many symbols of `bits` bits one lookup should take, at most `most`.
 fn symbols_per_lookup(states: usize, bits: usize, most: usize) -> usize {

@@ -19,7 +19,7 @@ pub enum Optimisation {
     Inline,
     /// Arguments that inlining and folding leave unused are dropped.
     DeadArguments,
-    /// Calls on constants are evaluated, and a test of a constant result joins the test that chose it.
+    /// Calls on constants are evaluated, and code moves into the branch that decides what it does.
     KnownBranches,
     /// A group is copied for each value of an argument that is only ever one of a few constants.
     Specialise,

@@ -11,6 +11,7 @@ mod dead_arguments;
 mod inline;
 mod merge_tests;
 mod simplify;
+mod sink;
 mod specialise;
 
 use crate::{
@@ -39,10 +40,11 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
 /// Makes a normalised program faster. Functions keep their ids, and some may no longer be called.
 pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups, VerifyError> {
     type Pass = fn(&mut Program) -> bool;
-    let passes: [(Optimisation, &str, Pass); 7] = [
+    let passes: [(Optimisation, &str, Pass); 8] = [
         (Optimisation::Inline, "inline", |program| inline::run(program, Policy::Speed)),
         (Optimisation::KnownBranches, "constant calls", constant_calls::run),
         (Optimisation::KnownBranches, "merge tests", merge_tests::run),
+        (Optimisation::KnownBranches, "sink", sink::run),
         (Optimisation::Specialise, "specialise", specialise::run),
         (Optimisation::KnownBranches, "constant calls", constant_calls::run),
         (Optimisation::Inline, "inline", |program| inline::run(program, Policy::Speed)),

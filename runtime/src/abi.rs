@@ -12,7 +12,7 @@ mod table;
 use std::mem::offset_of;
 use std::{ptr, thread};
 
-pub use automata::{BLOCK_WORDS, Fold, MAX_INPUTS, Run, TABLE_STOP, table_entry};
+pub use automata::{BLOCK_WORDS, Fold, MAX_INPUTS, Run, TABLE_STOP, output_entry};
 pub use helpers::Helper;
 pub use table::Table;
 

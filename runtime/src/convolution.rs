@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use crate::vectors::vectorised;
 use crate::{Meter, Stack, Stop};
 
 const PRIME: u64 = 0xffff_ffff_0000_0001;
@@ -136,25 +137,16 @@ fn backward(meter: &Meter, values: &mut [u64], twiddles: &[u64], block: usize) -
 
 /// Splits `values` into a block for each twiddle, and combines the two halves of each.
 fn butterflies<const FORWARD: bool>(values: &mut [u64], twiddles: &[u64]) {
-    #[cfg(target_arch = "x86_64")]
-    {
-        #[target_feature(enable = "avx512f")]
-        fn avx512<const FORWARD: bool>(values: &mut [u64], twiddles: &[u64]) {
-            any_width::<FORWARD>(values, twiddles, mul_by_halves);
-        }
-        #[target_feature(enable = "avx2")]
-        fn avx2<const FORWARD: bool>(values: &mut [u64], twiddles: &[u64]) {
-            any_width::<FORWARD>(values, twiddles, mul_by_halves);
-        }
-        if is_x86_feature_detected!("avx512f") {
-            // SAFETY: the CPU has just reported the feature.
-            return unsafe { avx512::<FORWARD>(values, twiddles) };
-        } else if is_x86_feature_detected!("avx2") {
-            // SAFETY: the CPU has just reported the feature.
-            return unsafe { avx2::<FORWARD>(values, twiddles) };
-        }
-    }
-    any_width::<FORWARD>(values, twiddles, mul);
+    vectorised(
+        #[inline(always)]
+        |is_wide| {
+            if is_wide {
+                any_width::<FORWARD>(values, twiddles, mul_by_halves)
+            } else {
+                any_width::<FORWARD>(values, twiddles, mul)
+            }
+        },
+    );
 }
 
 #[inline(always)]
@@ -214,7 +206,6 @@ fn mul(left: u64, right: u64) -> u64 {
 }
 
 /// As `mul`, from the 32-bit products that vector units have.
-#[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn mul_by_halves(left: u64, right: u64) -> u64 {
     let [(a, b), (c, d)] = [left, right].map(|factor| (factor >> 32, factor & WRAP));

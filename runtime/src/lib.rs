@@ -25,6 +25,7 @@ mod numeral;
 mod radix;
 mod stack;
 mod value;
+mod vectors;
 mod view;
 
 pub use guard::match_prefixes;

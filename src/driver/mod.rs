@@ -48,8 +48,10 @@ pub struct Runner<'a> {
     /// The limits of each evaluation.
     pub budget: Budget,
     /// Evaluates it.
-    pub evaluate: &'a dyn Fn(&[&Number], Limits) -> Result<Number, Stop>,
+    pub evaluate: &'a Evaluate<'a>,
 }
+
+type Evaluate<'a> = dyn Fn(&[&Number], Limits) -> Result<Number, Stop> + 'a;
 
 impl Exit {
     /// An exit with [`BAD_INPUT`].

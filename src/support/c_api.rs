@@ -32,11 +32,8 @@ extern "C" fn cbcc_number_from_u64(number: u64) -> Box<Number> {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn cbcc_number_from_bytes(bytes: *const u8, count: usize) -> Box<Number> {
     // SAFETY: there are `count` bytes.
-    Box::new(if count == 0 {
-        Number::ZERO
-    } else {
-        Number::from_le_bytes(unsafe { slice::from_raw_parts(bytes, count) })
-    })
+    let bytes = if count == 0 { &[] } else { unsafe { slice::from_raw_parts(bytes, count) } };
+    Box::new(Number::from_le_bytes(bytes))
 }
 
 #[unsafe(no_mangle)]

@@ -41,8 +41,8 @@ unsafe extern "C" fn cbcc_main(
         let text = |text| CStr::from_ptr(text).to_string_lossy().into_owned();
         ((0..count as usize).map(|index| text(*words.add(index))).collect::<Vec<String>>(), text(signature))
     };
-    // SAFETY: the entry is the generated one.
     let evaluate = |arguments: &[&Number], limits: Limits| {
+        // SAFETY: the entry is the generated one.
         unsafe { entry.call(arguments, limits, NO_ORACLES) }.map(|outcome| outcome.result)
     };
     let budget = Budget::default();

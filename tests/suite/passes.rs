@@ -200,3 +200,12 @@ fn optimisation_leaves_a_tabulated_group_whole() {
         assert_eq!(jit, interp);
     }
 }
+
+#[test]
+fn a_call_moves_into_the_arms_that_use_it() {
+    let source = "prefix { fn main(x) = case x { zero => 0, nonzero => let r = main(p(x)) in case p(x) { zero => 1, nonzero => s1(r) } } }";
+    assert!(
+        optimised(source, Optimisation::KnownBranches)
+            .contains("case p(x) { zero => 1, nonzero => s1(main(p(x))), }")
+    );
+}

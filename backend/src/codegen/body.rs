@@ -49,7 +49,10 @@ impl Body<'_, '_, '_> {
                     pending.push(self.emitter, bits);
                 }
                 return match &step.op {
-                    Op::Call(callee, args) => Ok(self.tail_call(*callee, args)),
+                    Op::Call(callee, args) => {
+                        self.tail_call(*callee, args);
+                        Ok(())
+                    }
                     Op::Case(case) => self.case(step, case, None),
                     _ => unreachable!("only calls and conditionals end a function"),
                 };

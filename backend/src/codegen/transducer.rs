@@ -148,18 +148,23 @@ impl Body<'_, '_, '_> {
 
     /// Gives the state that the run ends in.
     fn run(&mut self, transducer: &Transducer, stepping: Stepping, run: Value) -> Generate<Value> {
-        let emits = self.emitter.word(transducer.sink.is_some().into());
         if let Some(step) = self.unit.word_step.filter(|_| stepping == Stepping::Words) {
             let (step, may_stop) =
                 (self.emitter.address_of_function(step), self.emitter.word(transducer.may_stop().into()));
+            let emits = self.emitter.word(transducer.sink.is_some().into());
             self.emitter.checked(Helper::RunWords, &[run, step, emits, may_stop]);
             return Ok(self.emitter.load(run, Run::STATE));
         }
-        let table = self
-            .emitter
-            .constant_data(transducer.table().into_iter().flat_map(u64::to_ne_bytes).collect())?;
+        let (next, outputs) = transducer.tables();
+        let next = self.emitter.constant_data(next.into_iter().flat_map(u16::to_ne_bytes).collect())?;
+        let outputs = match transducer.sink {
+            Some(_) => {
+                self.emitter.constant_data(outputs.into_iter().flat_map(u64::to_ne_bytes).collect())?
+            }
+            None => self.emitter.word(0),
+        };
         let width = self.emitter.word(transducer.table_width() as u64);
-        self.emitter.checked(Helper::RunTable, &[run, table, width, emits]);
+        self.emitter.checked(Helper::RunTable, &[run, next, outputs, width]);
         let row = self.emitter.load(run, Run::STATE);
         Ok(self
             .emitter

@@ -191,7 +191,8 @@ impl Assembler<'_> {
         let (mut starts, mut ends) = ([test + 1; 3], Vec::new());
         for index in [1, 2, 0].into_iter().filter(|&index| index < arms.len()) {
             (starts[index], self.live) = (self.out.len(), before.clone());
-            self.clear(&self.liveness.dying_into(step, index).to_vec());
+            let dying = self.liveness.dying_into(step, index).to_vec();
+            self.clear(&dying);
             self.block(
                 arms[index].1,
                 if is_tail {

@@ -4,7 +4,7 @@
 //! consumed. Each transition reads one more bit of every input, and makes as many calls as those
 //! bits decide. So patterns of several bits, and arguments that change places, need no special case.
 
-use cbcc_runtime::abi::{MAX_INPUTS, TABLE_STOP, table_entry};
+use cbcc_runtime::abi::{MAX_INPUTS, TABLE_STOP, output_entry};
 use rustc_hash::FxHashMap;
 
 use super::{Inputs, inputs_that_matter, project, refuse_outer_loop, symbols_per_lookup};
@@ -20,7 +20,7 @@ const MAX_LOOKAHEAD: u32 = 8;
 /// The most calls in one transition, which also ends loops that consume nothing.
 const MAX_CALLS: usize = 64;
 /// The most output that a table entry holds.
-const MAX_ENTRY_BITS: u32 = 40;
+const MAX_ENTRY_BITS: u32 = 56;
 
 /// A finite-state transducer that does the first steps of a call of `head`.
 #[derive(Clone, Debug)]
@@ -121,7 +121,7 @@ impl Transducer {
             && self.transitions.iter().flatten().flatten().all(|step| step.output.len == bits)
     }
 
-    /// The bits of each input that one lookup in [`Transducer::table`] takes.
+    /// The bits of each input that one lookup in [`Transducer::tables`] takes.
     pub fn table_width(&self) -> usize {
         let longest =
             self.transitions.iter().flatten().flatten().map(|step| step.output.len).max().unwrap_or(0);
@@ -132,8 +132,8 @@ impl Transducer {
         )
     }
 
-    /// The runtime's table: a row for each state and each chunk of the inputs.
-    pub fn table(&self) -> Vec<u64> {
+    /// The runtime's tables of next states and of outputs: a row for each state and each chunk of the inputs.
+    pub fn tables(&self) -> (Vec<u16>, Vec<u64>) {
         let (width, inputs) = (self.table_width(), self.inputs.read.len());
         let entry = |mut state: usize, chunk: usize| {
             let (mut output, mut count) = (0, 0);
@@ -144,11 +144,11 @@ impl Transducer {
                 (state, output, count) =
                     (step.next, output | step.output.bits << count, count + u64::from(step.output.len));
             }
-            Some(table_entry((state << (width * inputs)) as u16, output, count))
+            Some(((state << (width * inputs)) as u16, output_entry(output, count)))
         };
         let rows = (0..self.states.len())
             .flat_map(|state| (0..1 << (width * inputs)).map(move |chunk| (state, chunk)));
-        rows.map(|(state, chunk)| entry(state, chunk).unwrap_or(table_entry(TABLE_STOP, 0, 0))).collect()
+        rows.map(|(state, chunk)| entry(state, chunk).unwrap_or((TABLE_STOP, 0))).unzip()
     }
 }
 

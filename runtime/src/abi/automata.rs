@@ -18,9 +18,9 @@ pub const BLOCK_WORDS: usize = 256;
 /// In a table, the state of an automaton that cannot take the step.
 pub const TABLE_STOP: u16 = u16::MAX;
 
-/// A transducer's table entry: the next state's first row, and at most 40 bits of output.
-pub fn table_entry(next_row: u16, output: u64, count: u64) -> u64 {
-    u64::from(next_row) | count << 16 | output << 24
+/// An entry in a transducer's table of outputs: at most 56 bits.
+pub fn output_entry(bits: u64, count: u64) -> u64 {
+    bits << 8 | count
 }
 
 /// One run of an automaton, in a stack slot of generated code.
@@ -101,7 +101,9 @@ impl Run {
                     let last = if rest == 0 { 0 } else { output.add(whole).read() & low_mask(rest) };
                     context.pending.as_vec().set_len(first + whole);
                     self.pending.realign(&mut context.pending[first..]);
-                    self.pending.push(&mut context.pending, last, rest)?;
+                    if let (word, true) = self.pending.add(last, rest) {
+                        context.pending.push(word)?;
+                    }
                 }
                 taken
             };
@@ -116,34 +118,48 @@ impl Run {
     }
 
     /// # Safety
-    /// `table` has a row for every chunk of `width` bits of each input, in every state that it names.
+    /// `next` has a row for every chunk of `width` bits of each input, in every state that it names, and so
+    /// has `outputs` if the transducer emits. They are apart so that the chain of states stays in the cache.
     unsafe fn by_table<const INPUTS: usize, const EMITS: bool>(
         &mut self,
         context: &mut Context<'_>,
-        table: *const u64,
+        (next, outputs): (*const u16, *const u64),
         width: u64,
     ) -> Result<(), Stop> {
         let inputs: [View<'_>; INPUTS] = array::from_fn(|index| self.input(index));
-        let (mut left, mut taken, mut row, mut pending) = (self.steps / width, 0, 0, self.pending);
-        'run: while left > 0 {
+        let (mut left, mut taken, mut row) = (self.steps / width, 0, 0);
+        while left > 0 {
             let chunks = left.min(64 / width);
             let mut words = inputs.map(|input| input.prefix(taken).low_word());
+            // A step fills at most one word.
+            context.pending.reserve(if EMITS { chunks as usize } else { 0 })?;
+            let (mut pending, mut spilled) = (self.pending, context.pending.len());
+            let output = context.pending.as_vec().as_mut_ptr();
+            left -= chunks;
             for _ in 0..chunks {
+                let chunk = chunk(words, 0, width);
                 // SAFETY: the row is a state's first, and the chunk is one of its rows.
-                let entry = unsafe { table.add(row + chunk(words, 0, width)).read() };
-                if entry as u16 == TABLE_STOP {
-                    break 'run;
+                let next = unsafe { next.add(chunk).add(row).read() };
+                if next == TABLE_STOP {
+                    left = 0;
+                    break;
                 }
                 if EMITS {
-                    pending.push(&mut context.pending, entry >> 24, entry >> 16 & 0xff)?;
+                    // SAFETY: as above.
+                    let entry = unsafe { outputs.add(row + chunk).read() };
+                    let (word, is_full) = pending.add(entry >> 8, entry & 0xff);
+                    // SAFETY: there is room. Writing it either way saves a branch that cannot be predicted.
+                    unsafe { output.add(spilled).write(word) };
+                    spilled += usize::from(is_full);
                 }
-                (row, taken, words) =
-                    (usize::from(entry as u16), taken + width, words.map(|word| word >> width));
+                (row, taken, words) = (usize::from(next), taken + width, words.map(|word| word >> width));
             }
-            left -= chunks;
+            // SAFETY: the words up to there have been written.
+            unsafe { context.pending.as_vec().set_len(spilled) };
+            self.pending = pending;
             context.heap.meter().spend(chunks)?;
         }
-        (self.steps, self.state, self.pending) = (taken, row as u64, pending);
+        (self.steps, self.state) = (taken, row as u64);
         Ok(())
     }
 
@@ -215,11 +231,11 @@ pub(super) unsafe extern "C" fn cbcc_rt_run_words(
 pub(super) unsafe extern "C" fn cbcc_rt_run_table(
     context: &mut Context<'_>,
     run: &mut Run,
-    table: *const u64,
+    next: *const u16,
+    outputs: *const u64,
     width: u64,
-    emits: u64,
 ) -> u64 {
-    let by_table = match (run.input_count, emits != 0) {
+    let by_table = match (run.input_count, !outputs.is_null()) {
         (0, false) => Run::by_table::<0, false>,
         (1, false) => Run::by_table::<1, false>,
         (2, false) => Run::by_table::<2, false>,
@@ -232,7 +248,7 @@ pub(super) unsafe extern "C" fn cbcc_rt_run_table(
         (_, true) => Run::by_table::<MAX_INPUTS, true>,
     };
     // SAFETY: generated code passes the table of this run's automaton.
-    let outcome = unsafe { by_table(run, context, table, width) };
+    let outcome = unsafe { by_table(run, context, (next, outputs), width) };
     context.report(outcome.map(|()| 1), 0)
 }
 

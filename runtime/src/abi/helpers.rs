@@ -71,7 +71,7 @@ helpers! {
     CloseTable = cbcc_rt_close_table(1) -> 0,
     /// `(*run, step, emits, may stop) -> ok`: runs a transducer that has code for whole words.
     RunWords = cbcc_rt_run_words(4) -> 1,
-    /// `(*run, *table, bits a step, emits) -> ok`: runs a transducer through its table.
+    /// `(*run, *next states, *outputs or 0, bits a step) -> ok`: runs a transducer through its tables.
     RunTable = cbcc_rt_run_table(4) -> 1,
     /// `(*run, *fold, *results, wanted) -> number`: runs a [`Fold`](super::Fold).
     Fold = cbcc_rt_fold(4) -> 2,

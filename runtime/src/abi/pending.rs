@@ -4,8 +4,9 @@
 //! code keeps their count and the unfinished word in registers, and spills full words to the context.
 
 use super::Context;
+use crate::Value;
 use crate::layout::Raw;
-use crate::{Stack, Stop, Value};
+use crate::vectors::vectorised;
 
 /// The registers' part of the pending bits.
 #[repr(C)]
@@ -17,17 +18,15 @@ pub(super) struct Pending {
 }
 
 impl Pending {
-    /// Adds `count` bits, fewer than 64. The other bits of `bits` are 0.
+    /// Adds `count` bits, fewer than 64, with zeros above them. Gives the word that they went into, and
+    /// whether that is now full, so that the caller must spill it.
     #[inline]
-    pub fn push(&mut self, words: &mut Stack<'_, u64>, bits: u64, count: u64) -> Result<(), Stop> {
+    pub fn add(&mut self, bits: u64, count: u64) -> (u64, bool) {
         let filled = self.count % 64;
-        self.word |= bits << filled;
+        let (word, is_full) = (self.word | bits << filled, filled + count >= 64);
+        self.word = std::hint::select_unpredictable(is_full, bits >> 1 >> (63 - filled), word);
         self.count += count;
-        if filled + count >= 64 {
-            words.push(self.word)?;
-            self.word = bits >> (64 - filled);
-        }
-        Ok(())
+        (word, is_full)
     }
 
     /// Takes in whole words that were pushed as if no word were unfinished.
@@ -69,8 +68,13 @@ pub(super) unsafe extern "C" fn cbcc_rt_finish_reversed(
     let mut value = unsafe { Value::from_raw(raw) };
     let first = context.pending.len() - (pending.count / 64) as usize;
     let words = &mut context.pending[first..];
-    words.reverse();
-    words.iter_mut().for_each(|word| *word = word.reverse_bits());
+    vectorised(
+        #[inline(always)]
+        |_| {
+            words.reverse();
+            words.iter_mut().for_each(|word| *word = word.reverse_bits());
+        },
+    );
     let count = pending.count % 64;
     let appended = (value.append_limbs(context.heap, words))
         .and_then(|()| value.append(context.heap, pending.word.reverse_bits() >> 1 >> (63 - count), count));

@@ -81,11 +81,14 @@ impl Prover<'_, '_> {
     }
 
     fn is_leaf(&self, term: TermId, scope: &Scope) -> bool {
+        let is_in_slot = |atom: &Atom| match atom {
+            Atom::Place(root, depth) => scope.0.get(root).is_some_and(|known| known.rest == Some(*depth)),
+            Atom::Const(_) => false,
+        };
         match self.terms.term(term) {
-            Term::Atom(Atom::Place(root, depth)) => {
-                scope.0.get(root).is_some_and(|known| known.rest == Some(*depth))
-            }
             Term::Atom(Atom::Const(number)) => number.bits() <= 1,
+            Term::Atom(place) => is_in_slot(place),
+            Term::Call(call) => call.args.len() <= 3 && call.args.iter().all(|arg| is_in_slot(&arg.value)),
             term => matches!(term, Term::Impossible),
         }
     }

@@ -1,0 +1,42 @@
+//! Moves a call into the arms of the conditional that follows it, if that does not test its result.
+//!
+//! An arm that has no use for the result then skips the call. And `let r = f(p(x)) in case x {...}`
+//! becomes a call under `s0` or `s1`, which is a loop. No path makes more calls than before.
+
+use super::simplify::tidy;
+use crate::{Block, FuncId, Op, Program};
+
+/// The copies that may be made in one function.
+const BUDGET: usize = 64;
+
+/// Returns whether anything changed.
+pub(super) fn run(program: &mut Program) -> bool {
+    let mut changed = false;
+    for id in program.functions.keys().collect::<Vec<FuncId>>() {
+        let mut budget = BUDGET;
+        sink(&mut program.functions[id].body, &mut budget);
+        if budget < BUDGET {
+            // This also gives each copy a variable of its own.
+            tidy(program, id);
+            changed = true;
+        }
+    }
+    changed
+}
+
+fn sink(block: &mut Block, budget: &mut usize) {
+    while *budget >= 3
+        && let [.., call, last] = &mut block.steps[..]
+        && let (Op::Call(..), Op::Case(case)) = (&call.op, &mut last.op)
+        && ![case.on, block.result].iter().any(|atom| atom.var() == Some(call.var))
+    {
+        case.arms_mut().for_each(|arm| arm.steps.insert(0, call.clone()));
+        block.steps.remove(block.steps.len() - 2);
+        *budget -= 3;
+    }
+    for step in &mut block.steps {
+        if let Op::Case(case) = &mut step.op {
+            case.arms_mut().for_each(|arm| sink(arm, budget));
+        }
+    }
+}
