@@ -1,0 +1,5 @@
+//! Any bytes as `.cbc` source.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| cbcc_fuzz::read(bytes, cbcc::internal::Notation::Source));

@@ -1,0 +1,5 @@
+//! Any bytes as `.cbir` source.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| cbcc_fuzz::read(bytes, cbcc::internal::Notation::Ir));

@@ -1,0 +1,54 @@
+//! The bytes steer the test suite's generators, so every input is a valid program.
+
+#![no_main]
+
+use cbcc::System;
+use cbcc::internal::{Analysed, Notation};
+use cbcc_fuzz::agreed_values;
+use cbcc_fuzz::suite::generate::{self, automata, equations::equations, proofs::proof};
+use rand::rngs::SmallRng;
+use rand::{Rng, RngCore, SeedableRng};
+
+/// Each byte makes one choice. A seeded generator makes the rest.
+struct Choices<'a> {
+    bytes: std::slice::Iter<'a, u8>,
+    rest: SmallRng,
+}
+
+impl RngCore for Choices<'_> {
+    fn next_u64(&mut self) -> u64 {
+        self.bytes.next().map_or_else(|| self.rest.next_u64(), |&byte| u64::from_le_bytes([byte; 8]))
+    }
+
+    fn next_u32(&mut self) -> u32 {
+        self.next_u64() as u32
+    }
+
+    fn fill_bytes(&mut self, bytes: &mut [u8]) {
+        bytes.fill_with(|| self.next_u64() as u8);
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let rng = &mut Choices { bytes: bytes.iter(), rest: SmallRng::seed_from_u64(bytes.len() as u64) };
+    let promises = [System::Cb, System::Cnb, System::Progressing, System::Regular];
+    let kind = rng.random_range(0..7);
+    let meaning = promises.get(kind).map(|&promise| equations(rng, promise));
+    let source = match (&meaning, kind) {
+        (Some(equations), _) => equations.to_string(),
+        (None, 4) => proof(rng).to_string(),
+        (None, 5) => automata::transducer(rng),
+        (None, _) => automata::fold(rng),
+    };
+    let program = Analysed::parse(&source, Notation::Source, &[]).expect(&source);
+    let entry = program.items.len() - 1;
+    let item = &program.items[entry];
+    let cases = [3, 6, 9, 70, 150, 700].map(|most| generate::arguments(rng, program.arity(item), most));
+    for (arguments, value) in cases.iter().zip(agreed_values(&program, item, &cases)) {
+        if let Some((value, expected)) =
+            value.zip(meaning.as_ref().and_then(|own| own.value(entry, arguments)))
+        {
+            assert_eq!(value, expected, "on {arguments:x?}\n{source}");
+        }
+    }
+});
