@@ -45,9 +45,15 @@ impl Encoding {
     }
 }
 
-/// Bytes that are not all UTF-8. Its byte-order mark says that they were meant to be.
+/// Bytes that are not all UTF-8. Its byte-order mark, or more good characters than bad bytes, says that
+/// they were meant to be.
 fn legacy(bytes: &[u8]) -> String {
-    if bytes.starts_with("\u{feff}".as_bytes()) {
+    let (mut good, mut bad) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        good += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        bad += chunk.invalid().len();
+    }
+    if good > bad || bytes.starts_with("\u{feff}".as_bytes()) {
         return String::from_utf8_lossy(bytes).into_owned();
     }
     let special = |byte: u8| WINDOWS_1252.chars().nth(byte.checked_sub(0x80)?.into());

@@ -42,6 +42,16 @@ fn source_reads_alike_and_positions_stay_right() {
 }
 
 #[test]
+fn a_stray_byte_spoils_no_other_character_and_another_code_page_is_named() {
+    let folder = Folder::new();
+    folder.write("f.cbc", [b"# caf\xe9\n", "proof f : □N, N ⇒ N = weak_box(id)".as_bytes()].concat());
+    folder.run("cbcc run f.cbc 1 2").prints("2");
+    // A box in Shift JIS.
+    folder.write("f.cbc", b"proof f : \x81\xa0N, N => N = weak_box(id)");
+    folder.run("cbcc run f.cbc 1 2").fails(1, "save the file as UTF-8");
+}
+
+#[test]
 fn arguments_and_batches_read_alike() {
     let folder = Folder::with(&[("f.cbc", "fn f(x, y) = cond(x, y, x, x)")]);
     for bytes in variants("\n 1234 \n\n").into_iter().chain(variants("1234\n")) {

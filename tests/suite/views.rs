@@ -74,6 +74,22 @@ fn pictures_fold_structural_rules_and_highlight_a_broken_loop() {
 }
 
 /// `.ci/run` installs these tools. Elsewhere a missing one is passed over.
+fn is_installed(tool: &str) -> bool {
+    let is_there = run(&format!("command -v {tool}")).status == 0;
+    assert!(is_there || std::env::var_os("CI").is_none(), "`{tool}` is missing");
+    is_there
+}
+
+#[test]
+fn the_typeset_proof_names_its_rules() {
+    if is_installed("pdflatex") && is_installed("pdftotext") {
+        let typeset = "pdflatex -interaction=batchmode ex.tex >log && pdftotext ex.pdf -";
+        let text =
+            run(&format!("cbcc emit latex $EXAMPLES/paper_proofs.cbc -e ex -o ex.tex && {typeset}")).out;
+        assert!(["id", "s0", "cond"].iter().all(|rule| text.contains(rule)), "{text}");
+    }
+}
+
 #[test]
 fn other_programs_accept_the_pictures() {
     let folder = Folder::with(&[("f.cbc", AWKWARD), ("chain.cbc", &large::chain(200))]);
@@ -83,8 +99,7 @@ fn other_programs_accept_the_pictures() {
         ("latex", "pdflatex -halt-on-error -interaction=batchmode"),
     ];
     for (kind, reader) in readers {
-        if folder.run(&format!("command -v {}", reader.split(' ').next().unwrap())).status != 0 {
-            assert!(std::env::var_os("CI").is_none(), "`{reader}` is missing");
+        if !is_installed(reader.split(' ').next().unwrap()) {
             continue;
         }
         for program in [

@@ -45,6 +45,10 @@ pub(super) fn hint(stray: &str) -> Option<&'static str> {
         }
         "." => "there are no fractions, and items end without a full stop",
         "\0" => "this does not look like a text file",
+        "\u{1b}" => "this is a terminal's colour code, so save the text without colours",
+        _ if stray.starts_with(|c| matches!(c, '\u{80}'..='\u{bf}' | '\u{fffd}')) => {
+            "if your editor shows something else here, save the file as UTF-8"
+        }
         _ => return None,
     })
 }

@@ -55,8 +55,9 @@ fn inference(out: &mut String, node: &Inference, depth: usize) {
             let mut options = Vec::from_iter(folded.then(|| "double".to_string()));
             let mark = if node.companion.is_some() { "$\\bullet$\\," } else { "" };
             options.extend(node.title.iter().map(|title| format!("left label={{{mark}{}}}", small(title))));
-            options.extend(name.iter().map(|name| format!("right label={{{}}}", marked(small(name)))));
-            _ = writeln!(out, "{indent}\\infer[{}]{}{{{sequent}}}", options.join(", "), premises.len());
+            // `ebproof` overrides its `right label` option with this argument, even where that is absent.
+            let rule = name.as_ref().map(|name| format!("[{{{}}}]", marked(small(name)))).unwrap_or_default();
+            _ = writeln!(out, "{indent}\\infer[{}]{}{rule}{{{sequent}}}", options.join(", "), premises.len());
         }
     }
 }
