@@ -1,4 +1,5 @@
 //! The bytes steer the test suite's generators, so every input is a valid program.
+//! With `CBCC_SHOW=1` that program is printed.
 
 #![no_main]
 
@@ -40,6 +41,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         (None, 5) => automata::transducer(rng),
         (None, _) => automata::fold(rng),
     };
+    if std::env::var_os("CBCC_SHOW").is_some() {
+        println!("{source}");
+    }
     let program = Analysed::parse(&source, Notation::Source, &[]).expect(&source);
     let entry = program.items.len() - 1;
     let item = &program.items[entry];

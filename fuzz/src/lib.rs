@@ -15,6 +15,9 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use suite::generate;
 
+/// A larger program takes seconds to compile, which many small ones put to better use.
+const MOST_VALUES: u32 = 3000;
+
 /// Reads `bytes` as a program. A bad one gets a message. A good one gets verdicts, and its engines agree.
 pub fn read(bytes: &[u8], notation: Notation) {
     let program = match Analysed::parse(&String::from_utf8_lossy(bytes), notation, &[]) {
@@ -38,6 +41,9 @@ pub fn read(bytes: &[u8], notation: Notation) {
 /// For each case, the one value of all the engines that finish in a moment. It is within its bound.
 pub fn agreed_values(program: &Analysed, item: &Item, cases: &[Vec<BigUint>]) -> Vec<Option<BigUint>> {
     let mut agreed = vec![None; cases.len()];
+    if program.ir.functions.values().map(|function| function.vars).sum::<u32>() > MOST_VALUES {
+        return agreed;
+    }
     for (engine, enabled) in [
         (Engine::Proof, Optimisations::ALL),
         (Engine::Interp, Optimisations::NONE),
