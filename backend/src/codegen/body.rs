@@ -27,6 +27,8 @@ pub(super) struct Body<'b, 'f, 'a> {
     pub held: BTreeMap<Var, bool>,
     pub facts: Facts,
     pub twins: Option<Twins>,
+    /// Whether a recursive call follows the current step. That looks at the clock, so the step need not.
+    pub recurses_next: bool,
 }
 
 /// An even and an odd arm that differ only in the bits that they append. The code is the even arm's,
@@ -57,7 +59,10 @@ impl Body<'_, '_, '_> {
                     _ => unreachable!("only calls and conditionals end a function"),
                 };
             }
+            let next = block.steps.get(index + 1).filter(|next| matches!(next.op, Op::Call(..)));
+            self.recurses_next = next.is_some_and(|call| self.ends_function(call, Suffix::default()));
             self.step(step)?;
+            self.recurses_next = false;
         }
         let result = self.take(block.result, true);
         self.leave_with(result);

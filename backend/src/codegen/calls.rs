@@ -118,7 +118,9 @@ impl Body<'_, '_, '_> {
         self.unit.jump_to(self.emitter, callee, arguments);
 
         self.emitter.enter(resume);
-        self.unit.tick(self.emitter, self.id);
+        if !self.recurses_next {
+            self.unit.tick(self.emitter, self.id);
+        }
         let mut words = frames.pop(self.emitter, words.len()).into_iter();
         let extra = words.by_ref().take(extra.len()).collect();
         self.twins.iter().zip(words.by_ref()).for_each(|(twins, bit)| self.emitter.set(twins.bit, bit));

@@ -228,6 +228,7 @@ impl<'a> Unit<'a> {
                 liveness: &liveness,
                 held,
                 facts: Facts::default(),
+                recurses_next: false,
                 twins: None,
             };
             body.try_transducer()?;
