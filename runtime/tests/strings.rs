@@ -88,7 +88,9 @@ fn a_string_stops_at_the_memory_limit_and_not_long_before() {
     let mut value = Value::ZERO;
     let stop = std::iter::repeat_with(|| value.append(&heap, 1, 1)).find_map(Result::err);
     assert_eq!(stop, Some(Stop::Memory));
-    assert!((790_000..800_000).contains(&value.view().bits()));
+    // The buffers that it has outgrown, of 16 to 1024 bytes, are kept for reuse and still count.
+    let (bytes, outgrown) = (value.view().bits() / 8, 2032);
+    assert!((98_750..100_000).contains(&(bytes + outgrown)), "{bytes}");
 }
 
 #[test]
