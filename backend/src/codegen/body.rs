@@ -59,8 +59,7 @@ impl Body<'_, '_, '_> {
                     _ => unreachable!("only calls and conditionals end a function"),
                 };
             }
-            let next = block.steps.get(index + 1).filter(|next| matches!(next.op, Op::Call(..)));
-            self.recurses_next = next.is_some_and(|call| self.ends_function(call, Suffix::default()));
+            self.recurses_next = block.steps.get(index + 1).is_some_and(|next| self.always_recurses(next));
             self.step(step)?;
             self.recurses_next = false;
         }
@@ -81,14 +80,18 @@ impl Body<'_, '_, '_> {
 
     /// Whether a step that only `suffix` follows is best compiled with nothing after it.
     fn ends_function(&self, step: &Step, suffix: Suffix) -> bool {
-        let is_recursive = |callee: FuncId| self.unit.subject.plan.groups.together(callee, self.id);
-        match &step.op {
-            Op::Call(callee, _) => is_recursive(*callee) && self.unit.table.is_none(),
-            Op::Case(case) => {
-                suffix.len == 0 || case.arms().any(|(_, arm)| arm.callees().into_iter().any(is_recursive))
-            }
-            _ => false,
-        }
+        let Op::Case(case) = &step.op else { return self.always_recurses(step) };
+        let recurses = |arm: &Block| arm.callees().into_iter().any(|callee| self.is_recursive(callee));
+        suffix.len == 0 || case.arms().any(|(_, arm)| recurses(arm))
+    }
+
+    /// Whether a step is a recursive call that no table can answer.
+    fn always_recurses(&self, step: &Step) -> bool {
+        matches!(step.op, Op::Call(callee, _) if self.is_recursive(callee)) && self.unit.table.is_none()
+    }
+
+    pub(super) fn is_recursive(&self, callee: FuncId) -> bool {
+        self.unit.subject.plan.groups.together(callee, self.id)
     }
 
     fn step(&mut self, step: &Step) -> Generate<()> {

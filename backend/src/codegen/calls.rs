@@ -20,11 +20,11 @@ impl Body<'_, '_, '_> {
     /// Any other call. It is the last use of the variables in `dying`, and gives an owned result.
     pub(super) fn call(&mut self, callee: FuncId, args: &[Atom], dying: &[Var]) -> Str {
         let plan = self.unit.subject.plan;
-        if plan.groups.together(callee, self.id) && self.unit.table.is_some() {
+        if self.is_recursive(callee) && self.unit.table.is_some() {
             return self.tabulated_call(callee, args, dying);
         }
         let arguments = self.pass(callee, args, dying);
-        let result = if plan.groups.together(callee, self.id) {
+        let result = if self.is_recursive(callee) {
             self.descend(callee, &arguments, dying, &[]).0
         } else {
             self.unit.frames.iter().for_each(|frames| frames.hand_over(self.emitter));
