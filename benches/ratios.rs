@@ -78,7 +78,7 @@ fn scaling(kernels: &mut [Kernel]) {
         }
         let outcome = kernel.compiled(Engine::Jit)();
         let inputs = kernel.arguments.iter().map(Number::bits).sum::<u64>() as f64 / 8.0;
-        let memory = (inputs + outcome.peak_bytes as f64) / (inputs + outcome.result.bits() as f64 / 8.0);
+        let memory = (inputs + outcome.peak_bytes as f64) / (inputs + outcome.results[0].bits() as f64 / 8.0);
         println!("| `{}` | {:.1} | {memory:.2} |", kernel.name, time(kernel).div_duration_f64(small));
     }
 }

@@ -130,7 +130,7 @@ impl<'p> Compiler<'p> {
         }
         let mut oracles: Vec<_> = program.ir.oracles.iter().map(|_| None).collect();
         for (name, answer) in self.oracles {
-            let index = program.ir.oracles.iter().position(|oracle| oracle.name == name);
+            let index = program.ir.oracles.values().position(|oracle| oracle.name == name);
             let index =
                 index.ok_or_else(|| Error::new(ErrorKind::Input, format!("there is no oracle `{name}`")))?;
             oracles[index] = Some((name, answer));
@@ -165,7 +165,7 @@ impl Function {
         let arguments: Vec<_> = arguments.iter().map(|number| &number.0).collect();
         self.executable
             .call(0, &arguments, budget.start(), &oracles)
-            .map(|outcome| Number(outcome.result))
+            .map(|outcome| Number(outcome.results[0].clone()))
             .map_err(|stop| {
                 let kind = if stop == Stop::Time { ErrorKind::Timeout } else { ErrorKind::Memory };
                 failure.into_inner().unwrap_or_else(|| Error::new(kind, budget.describe(stop)))

@@ -3,13 +3,13 @@
 use cbcc_frontend::{Code, Condition, Diagnostic, Status};
 use cbcc_ir::bounds::Growth;
 use cbcc_ir::size_change::Descent;
-use cbcc_ir::{FuncId, Group, Kind, Op};
+use cbcc_ir::{FuncId, Group, GroupId, Kind, Op, OracleId};
 
 use crate::pipeline::{Analysed, Item};
 use crate::{Complexity, Error, Requirement, System, Verdict};
 
 /// For each condition, a reached group of a `.cbir` file that breaks it, and how.
-pub(crate) type IrFlaws = [Option<(usize, Code)>; 3];
+pub(crate) type IrFlaws = [Option<(GroupId, Code)>; 3];
 
 impl Analysed {
     /// The verdict on a definition and all that it reaches.
@@ -73,14 +73,22 @@ impl Analysed {
         match self.module.as_ref().zip(item.definition) {
             _ if self.ir.oracles.is_empty() => {}
             // The proof may call one whose answer the IR has no use for.
-            Some((module, id)) => reached = module.oracles_reached(id),
+            Some((module, id)) => {
+                reached = module
+                    .oracles_reached(id)
+                    .into_iter()
+                    .map(|oracle| OracleId::from_u32(oracle as u32))
+                    .collect()
+            }
             None => self.ir.reachable(&[item.function]).0.functions.values().for_each(|function| {
                 function.body.visit(&mut |step| {
                     reached.extend(if let Op::Oracle(oracle, _) = step.op { Some(oracle) } else { None })
                 });
             }),
         }
-        let Some(oracle) = reached.into_iter().find(|&oracle| !is_bound(oracle)) else { return Ok(()) };
+        let Some(oracle) = reached.into_iter().find(|&oracle| !is_bound(oracle.index())) else {
+            return Ok(());
+        };
         let name = &self.ir.oracles[oracle].name;
         let error = Diagnostic::error(
             Code::UnboundOracle,
@@ -97,10 +105,10 @@ impl Analysed {
     pub fn reached_group(
         &self,
         item: &Item,
-        test: impl Fn(usize, &Group) -> bool,
-    ) -> Option<(usize, &Group)> {
+        test: impl Fn(GroupId, &Group) -> bool,
+    ) -> Option<(GroupId, &Group)> {
         let mut seen = std::collections::HashSet::new();
-        let mut pending = vec![self.groups.index_of(item.function)];
+        let mut pending = vec![self.groups.id_of(item.function)];
         while let Some(index) = pending.pop() {
             let group = &self.groups.list[index];
             if !seen.insert(index) {
@@ -114,7 +122,7 @@ impl Analysed {
                     .members
                     .iter()
                     .flat_map(|&id| self.ir.functions[id].body.callees())
-                    .map(|callee| self.groups.index_of(callee)),
+                    .map(|callee| self.groups.id_of(callee)),
             );
         }
         None
@@ -158,10 +166,10 @@ impl Analysed {
     }
 
     /// In a `.cbir` file, the group that keeps a definition from having the counterpart of `condition`.
-    fn ir_flaw(&self, item: &Item, condition: Condition) -> Option<(usize, Code)> {
+    fn ir_flaw(&self, item: &Item, condition: Condition) -> Option<(GroupId, Code)> {
         let flaws = self.ir_flaws.get_or_init(|| {
             let mut flaws: Vec<IrFlaws> = Vec::new();
-            for (index, group) in self.groups.list.iter().enumerate() {
+            for (index, group) in &self.groups.list {
                 let progress = match cbcc_ir::descent(&self.ir, group) {
                     Descent::Holds => None,
                     Descent::Fails(_) => Some(Code::NotProgressing),
@@ -173,14 +181,14 @@ impl Analysed {
                     (group.branching || group.kind == Kind::Nested).then_some(Code::NotLeftLeaning),
                 ];
                 let callees = group.members.iter().flat_map(|&id| self.ir.functions[id].body.callees());
-                let inherited = callees.filter_map(|callee| flaws.get(self.groups.index_of(callee)));
+                let inherited = callees.filter_map(|callee| flaws.get(self.groups.id_of(callee).index()));
                 flaws.push(inherited.fold(own.map(|code| Some((index, code?))), |mine, theirs| {
                     std::array::from_fn(|at| mine[at].or(theirs[at]))
                 }));
             }
             flaws
         });
-        flaws[self.groups.index_of(item.function)][condition as usize]
+        flaws[self.groups.id_of(item.function).index()][condition as usize]
     }
 
     fn not_polynomial(&self, item: &Item) -> Option<Diagnostic> {

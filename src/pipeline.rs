@@ -14,7 +14,7 @@ use cbcc_frontend::{
 };
 use cbcc_ir::bounds::{self, Cost};
 use cbcc_ir::{FuncId, Groups, Op, Optimisations, Program, passes, text};
-use cbcc_runtime::abi::Outcome;
+use cbcc_runtime::abi::Evaluation;
 use cbcc_runtime::{Limits, Number, Oracles, Stop};
 
 use crate::judge::IrFlaws;
@@ -279,7 +279,7 @@ impl Executable {
         arguments: &[&Number],
         limits: Limits,
         oracles: Oracles<'_>,
-    ) -> Result<Outcome, Stop> {
+    ) -> Result<Evaluation, Stop> {
         let outcome = match self {
             Self::Jit(jit) => jit.call(entry, arguments, limits, oracles),
             Self::Interp(interpreter) => {
@@ -315,7 +315,7 @@ fn read_ir(
         let oracle = program
             .oracles
             .iter()
-            .position(|oracle| oracle.name == normalise_name(name))
+            .find_map(|(id, oracle)| (oracle.name == normalise_name(name)).then_some(id))
             .ok_or_else(|| wrong(format!("there is no oracle `{name}`")))?;
         let callee = program
             .find(&normalise_name(target))

@@ -153,7 +153,7 @@ impl<'a> Generator<'a> {
                 .into_iter()
                 .for_each(|callee| called[callee.index()] |= !groups.together(callee, id));
         }
-        for (group, strategy) in groups.list.iter().zip(&self.strategies) {
+        for (group, strategy) in groups.list.values().zip(&self.strategies) {
             let subject = Subject { plan: &self.plan, group, strategy };
             let entered: Vec<FuncId> =
                 group.members.iter().copied().filter(|id| called[id.index()]).collect();
@@ -199,7 +199,7 @@ impl<'a> Generator<'a> {
     /// The host's arguments are frozen, so they need no counting even where the callee owns them.
     fn entry(&mut self, index: usize, id: FuncId) -> Generate<Native> {
         let name = format!("{}.entry{index}", self.plan.program.functions[id].name);
-        let signature = words_signature(self.definer.module.isa().default_call_conv(), 2, 2);
+        let signature = words_signature(self.definer.module.isa().default_call_conv(), 3, 0);
         self.definer.define_as(&name, Linkage::Local, signature, |emitter, params| {
             let arguments: Vec<_> = self
                 .plan
@@ -207,7 +207,8 @@ impl<'a> Generator<'a> {
                 .map(|(param, _)| emitter.load_number(params[1], 16 * param as i32))
                 .collect();
             let result = emitter.call_group(self.plan.callables[&id], &arguments);
-            emitter.finish_with(&result.words());
+            emitter.store_number(result, params[2], 0);
+            emitter.finish_with(&[]);
             Ok(())
         })
     }

@@ -9,7 +9,7 @@ use std::mem::take;
 
 use assemble::{Call, Code, Instruction, Operand, Table};
 use cbcc_ir::{FuncId, Groups, Program};
-use cbcc_runtime::abi::Outcome;
+use cbcc_runtime::abi::Evaluation;
 use cbcc_runtime::{Heap, KeyIndex, Limits, Number, Oracles, Stack, Stop, Value, View, match_prefixes};
 
 /// A program that is ready to interpret.
@@ -30,7 +30,7 @@ impl Interpreter {
         arguments: &[&Number],
         limits: Limits,
         oracles: Oracles<'_>,
-    ) -> Result<(Outcome, u64), Stop> {
+    ) -> Result<(Evaluation, u64), Stop> {
         let heap = Heap::new(limits);
         let mut registers: Vec<Value<'_>> = arguments.iter().map(|number| Value::borrowing(number)).collect();
         registers.resize(self.code.registers, Value::ZERO);
@@ -47,7 +47,7 @@ impl Interpreter {
         };
         let (result, calls) = (machine.run(&self.code, self.code.entries[entry], oracles)?, machine.calls);
         drop(machine);
-        Ok((Outcome::of(result, &heap)?, calls))
+        Ok((Evaluation::of(vec![result], &heap)?, calls))
     }
 }
 

@@ -5,7 +5,7 @@
 use std::sync::Mutex;
 
 use cbcc_ir::{FuncId, Groups, Optimisations, Program};
-use cbcc_runtime::abi::{Entry, Helper, Outcome};
+use cbcc_runtime::abi::{Entry, Evaluation, Helper};
 use cbcc_runtime::{Limits, Number, Oracles, Stop};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 
@@ -57,6 +57,7 @@ impl Jit {
                 )
             },
             arity: program.functions[id].arity() as u64,
+            width: program.functions[id].width() as u64,
             stack_bytes: compiled.stack_bytes,
         };
         Ok(Self { entries: compiled.into_iter().zip(entries).map(entry).collect(), _memory: memory })
@@ -69,15 +70,15 @@ impl Jit {
         arguments: &[&Number],
         limits: Limits,
         oracles: Oracles<'_>,
-    ) -> Result<Outcome, Stop> {
+    ) -> Result<Evaluation, Stop> {
         // SAFETY: the code came from our generator, and lives as long as `self`.
         unsafe { self.entries[entry].call(arguments, limits, oracles) }
     }
 }
 
 fn arena_bytes(program: &Program, groups: &Groups) -> usize {
-    let mut bytes =
-        ARENA_BYTES + ARENA_BYTES_PER_GROUP * groups.list.iter().filter(|group| group.is_recursive()).count();
+    let mut bytes = ARENA_BYTES
+        + ARENA_BYTES_PER_GROUP * groups.list.values().filter(|group| group.is_recursive()).count();
     for function in program.functions.values() {
         // A step may save or pass every value in scope.
         let per_step = ARENA_BYTES_PER_STEP + 64 * function.vars.min(4096) as usize;

@@ -49,7 +49,7 @@ impl Liveness {
 
     /// Turns the variables that are live after `block` into those live before it.
     fn block(&mut self, function: &Function, block: &Block, live: &mut BTreeSet<Var>) {
-        live.extend(block.result.var());
+        live.extend(block.results[0].var());
         for step in block.steps.iter().rev() {
             let mut deaths = Deaths { unused: !live.remove(&step.var), ..Deaths::default() };
             let mut arms = Vec::new();
@@ -57,7 +57,7 @@ impl Liveness {
                 for (_, arm) in case.arms() {
                     let mut before = live.clone();
                     self.block(function, arm, &mut before);
-                    arms.push((before, arm.result.var().is_some_and(|var| live.contains(&var))));
+                    arms.push((before, arm.results[0].var().is_some_and(|var| live.contains(&var))));
                 }
                 arms.iter().for_each(|(before, _)| live.extend(before));
             }

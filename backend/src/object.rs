@@ -7,7 +7,7 @@ use std::io::Cursor;
 use std::mem::offset_of;
 
 use ar_archive_writer::{ArchiveKind, DEFAULT_OBJECT_READER, NewArchiveMember, write_archive_to_stream};
-use cbcc_ir::{FuncId, Groups, Optimisations, Program};
+use cbcc_ir::{FuncId, Function, Groups, Optimisations, Program};
 use cbcc_runtime::abi::Entry;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AbiParam, Signature, Type};
@@ -36,11 +36,13 @@ pub fn object(
     let mut module = module(cpu)?;
     let mut generator = Generator::new(&mut module, program, groups, enabled, None);
     for (index, compiled) in generator.entries(entries)?.into_iter().enumerate() {
-        let arity = program.functions[entries[index]].arity();
-        let entry = describe(generator.module(), &compiled, arity)?;
+        let function = &program.functions[entries[index]];
+        let entry = describe(generator.module(), &compiled, function)?;
         match exports {
             Exports::Main(about) => export_main(&mut generator, entry, about)?,
-            Exports::Functions(names) => export_function(&mut generator, entry, &names[index], arity)?,
+            Exports::Functions(names) => {
+                export_function(&mut generator, entry, &names[index], function.arity())?
+            }
         }
     }
     module.finish().emit().map_err(|error| CodegenError(error.to_string()))
@@ -82,9 +84,14 @@ fn module(cpu: Cpu) -> Result<ObjectModule, CodegenError> {
 }
 
 /// Lays out an [`Entry`] as data.
-fn describe(module: &mut dyn Module, compiled: &Compiled, arity: usize) -> Result<DataId, CodegenError> {
+fn describe(
+    module: &mut dyn Module,
+    compiled: &Compiled,
+    function: &Function,
+) -> Result<DataId, CodegenError> {
     let mut bytes = vec![0; size_of::<Entry>()];
-    bytes[offset_of!(Entry, arity)..][..8].copy_from_slice(&(arity as u64).to_ne_bytes());
+    bytes[offset_of!(Entry, arity)..][..8].copy_from_slice(&(function.arity() as u64).to_ne_bytes());
+    bytes[offset_of!(Entry, width)..][..8].copy_from_slice(&(function.width() as u64).to_ne_bytes());
     bytes[offset_of!(Entry, stack_bytes)..][..8].copy_from_slice(&compiled.stack_bytes.to_ne_bytes());
     let mut data = DataDescription::new();
     data.define(bytes.into());

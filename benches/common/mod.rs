@@ -10,7 +10,7 @@ use std::time::Duration;
 use cbcc::Engine;
 use cbcc::internal::Analysed;
 use cbcc_ir::Optimisations;
-use cbcc_runtime::abi::Outcome;
+use cbcc_runtime::abi::Evaluation;
 use cbcc_runtime::{Format, Limits, NO_ORACLES, Number};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
@@ -57,7 +57,7 @@ pub fn random(bits: u64, seed: u64) -> Number {
 
 impl Kernel {
     /// Compiles it for `engine`, and gives a way to run it.
-    pub fn compiled(&self, engine: Engine) -> impl Fn() -> Outcome {
+    pub fn compiled(&self, engine: Engine) -> impl Fn() -> Evaluation {
         let program = Analysed::open(self.file.as_ref(), &[]).unwrap();
         let executable =
             program.compile(&[program.find(Some(self.name)).unwrap()], engine, Optimisations::ALL).unwrap();
@@ -67,13 +67,13 @@ impl Kernel {
 
     /// Those who run it in this process, by name.
     pub fn contenders(&self) -> Vec<(&'static str, Work<'_>)> {
-        let expected = self.compiled(Engine::Jit)().result;
+        let expected = self.compiled(Engine::Jit)().results[0].clone();
         let mut contenders: Vec<(&str, Work<'_>)> = Vec::new();
         // Rule by rule there is no table, so `lcs` would never end.
         for (name, engine) in [("jit", Engine::Jit), ("interp", Engine::Interp), ("proof", Engine::Proof)] {
             if (self.name, engine) != ("lcs", Engine::Proof) {
                 let run = self.compiled(engine);
-                assert!(run().result == expected, "{name} is wrong on {}", self.name);
+                assert!(run().results[0].clone() == expected, "{name} is wrong on {}", self.name);
                 contenders.push((name, Box::new(move || drop(std::hint::black_box(run())))));
             }
         }
@@ -102,7 +102,7 @@ impl Kernel {
         for (index, argument) in self.arguments.iter().enumerate() {
             std::fs::write(folder.path().join(index.to_string()), argument.to_text(Format::Hex)).unwrap();
         }
-        let expected = self.compiled(Engine::Jit)().result;
+        let expected = self.compiled(Engine::Jit)().results[0].clone();
         move || {
             let arguments = (0..self.arguments.len()).map(|index| format!("@{index}"));
             let output = Command::new(&executable)

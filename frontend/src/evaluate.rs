@@ -1,6 +1,6 @@
 //! The `proof` engine: the table of rules, applied directly. It is the reference for the others.
 
-use cbcc_runtime::abi::Outcome;
+use cbcc_runtime::abi::Evaluation;
 use cbcc_runtime::{Heap, Limits, Number, Oracles, Stack, Stop, Value};
 
 use crate::{Checked, NodeId, Rule};
@@ -12,9 +12,9 @@ pub fn evaluate(
     arguments: &[&Number],
     limits: Limits,
     oracles: Oracles<'_>,
-) -> Result<Outcome, Stop> {
+) -> Result<Evaluation, Stop> {
     let heap = Heap::new(limits);
-    Outcome::of(run(checked, root, arguments, &heap, oracles)?, &heap)
+    Evaluation::of(vec![run(checked, root, arguments, &heap, oracles)?], &heap)
 }
 
 fn run<'h>(

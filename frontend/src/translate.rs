@@ -8,7 +8,7 @@
 use std::sync::Arc;
 
 use cbcc_ir::text::is_built_in;
-use cbcc_ir::{Atom, Block, Case, FuncId, Function, Kind, Op, Oracle, Program, Step, Suffix, Var};
+use cbcc_ir::{Atom, Block, Case, FuncId, Function, Kind, Op, Oracle, OracleId, Program, Step, Suffix, Var};
 use cbcc_runtime::Number;
 use rustc_hash::FxHashMap;
 
@@ -157,7 +157,7 @@ impl Body<'_, '_> {
     fn block(&mut self, node: NodeId, context: Context) -> Block {
         let mut steps = Vec::new();
         let result = self.value(node, context, &mut steps);
-        Block { steps, result }
+        Block { steps, results: vec![result] }
     }
 
     /// Adds the steps of the subproof at `at` to `steps`, and gives its value.
@@ -188,7 +188,9 @@ impl Body<'_, '_> {
                         derivation.numerals[index as usize].followed_by(&std::mem::take(&mut successors));
                     break self.constant(steps, number);
                 }
-                Rule::Oracle(index) => break self.push(steps, Op::Oracle(index as usize, context.args())),
+                Rule::Oracle(index) => {
+                    break self.push(steps, Op::Oracle(OracleId::from_u32(index), context.args()));
+                }
                 Rule::Succ(bit) => successors.push(bit),
                 Rule::CutN | Rule::CutBox => {
                     let value = self.value(premises[0], context.clone(), steps);
@@ -231,7 +233,7 @@ impl Body<'_, '_> {
     }
 
     fn push(&mut self, steps: &mut Vec<Step>, op: Op) -> Atom {
-        steps.push(Step { var: Var(self.vars), op });
+        steps.push(Step::new(Var(self.vars), op));
         self.vars += 1;
         Var(self.vars - 1).into()
     }

@@ -59,7 +59,7 @@ pub fn agreed_values(program: &Analysed, item: &Item, cases: &[Vec<BigUint>]) ->
             else {
                 break;
             };
-            let value = BigUint::from_bytes_le(&outcome.result.to_le_bytes());
+            let value = BigUint::from_bytes_le(&outcome.results[0].to_le_bytes());
             let lengths: Vec<BigUint> = arguments.iter().map(|argument| argument.bits().into()).collect();
             if let Some(Ok(most)) = program.cost(item).length.as_ref().map(|bound| bound.at(&lengths)) {
                 assert!(BigUint::from(value.bits()) <= most, "past its bound on {arguments:x?}");

@@ -12,8 +12,8 @@ use num_bigint::BigUint;
 pub use polynomial::MAX_VALUE_BITS;
 use polynomial::Polynomial;
 
-use crate::demand::{Demand, demanded_params};
-use crate::{FuncId, Group, Groups, Kind, Op, Program};
+use crate::analysis::demand::{Demand, demanded_params};
+use crate::{FuncId, Group, Groups, Kind, Op, OracleId, Program};
 use length::Length;
 use measure::Measures;
 
@@ -39,7 +39,7 @@ pub struct Cost {
     pub calls: Option<Bound>,
     /// The oracles that it reaches. Each is assumed to take one step, and to give a result that is at
     /// most a constant longer than its longest safe argument.
-    pub oracles: Vec<usize>,
+    pub oracles: Vec<OracleId>,
 }
 
 /// A monotone function of the lengths of the arguments: the greatest of some polynomials, whose
@@ -56,7 +56,7 @@ pub enum NoValue {
     /// It has more than [`MAX_VALUE_BITS`] bits, or its formula was too large to keep.
     TooLarge,
     /// It depends on the constant assumed of this oracle.
-    Oracle(usize),
+    Oracle(OracleId),
 }
 
 impl Bound {
@@ -90,7 +90,7 @@ pub fn costs(program: &Program, groups: &Groups) -> Vec<Cost> {
         lengths: vec![Length::default(); costs.len()],
         calls: vec![Polynomial::default(); costs.len()],
     };
-    for group in &groups.list {
+    for group in groups.list.values() {
         let (growth, oracles) = classify(program, groups, group, &costs);
         if growth != Growth::Unbounded {
             let measures = Measures::of(program, groups, group);
@@ -121,7 +121,7 @@ struct Analysis<'a> {
     calls: Vec<Polynomial>,
 }
 
-fn classify(program: &Program, groups: &Groups, group: &Group, costs: &[Cost]) -> (Growth, Vec<usize>) {
+fn classify(program: &Program, groups: &Groups, group: &Group, costs: &[Cost]) -> (Growth, Vec<OracleId>) {
     let mut growth = match group.kind {
         Kind::General => Growth::Unbounded,
         _ if group.branching && !group.is_tabulated() => Growth::Elementary,
@@ -130,7 +130,11 @@ fn classify(program: &Program, groups: &Groups, group: &Group, costs: &[Cost]) -
     let mut oracles = Vec::new();
     for &id in &group.members {
         program.functions[id].body.visit(&mut |step| {
-            if let Op::Oracle(oracle, _) = step.op {
+            if let Op::Primitive(primitive, ref args) = step.op
+                && !matches!((primitive, &args[..]), (crate::Primitive::Low, [_, crate::Atom::Const(_)]))
+            {
+                growth = Growth::Unbounded;
+            } else if let Op::Oracle(oracle, _) = step.op {
                 oracles.push(oracle);
             } else if let Some(callee) = step.op.callee().filter(|&callee| !groups.together(callee, id)) {
                 growth = growth.max(costs[callee.index()].growth);

@@ -1,5 +1,7 @@
 //! Graph algorithms on vertices `0..count`. None of them recurses.
 
+pub mod size_change;
+
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;

@@ -7,30 +7,26 @@
 //! that: [`verify`] holds the kinds against what was claimed, [`bounds`] derives costs, and
 //! [`strategy`] chooses how each group runs.
 
-pub mod automata;
+mod analysis;
 pub mod bounds;
-mod demand;
-mod descent;
-mod facts;
-mod flow;
 pub mod graph;
-mod groups;
 mod options;
 pub mod passes;
+pub mod plan;
 mod program;
-mod shape;
-pub mod size_change;
-pub mod strategy;
-mod symbolic;
-mod tape;
 pub mod text;
 mod verify;
 
-pub use descent::descent;
-pub use facts::{Facts, Outcome};
-pub use flow::{Class, Flow};
-pub use groups::{Group, Groups, Kind, RecursiveCall, Source};
+pub use analysis::descent::descent;
+pub use analysis::facts::Facts;
+pub use analysis::flow::{Class, ClassId, Flow};
+pub use analysis::groups::{Group, GroupId, Groups, RecursiveCall, Source};
+pub use analysis::shape::{Continuation, differences};
+pub use graph::size_change;
 pub use options::{Optimisation, Optimisations};
-pub use program::{Atom, Block, Case, FuncId, Function, Op, Oracle, Place, Program, Step, Suffix, Var};
-pub use shape::{Continuation, differences};
+pub use plan::{automata, strategy};
+pub use program::{
+    Atom, Block, Branch, Case, FuncId, Function, Kind, MAX_WIDTH, Op, Oracle, OracleId, Origin, Place,
+    Primitive, Program, Step, Suffix, Var,
+};
 pub use verify::{VerifyError, verify};

@@ -14,9 +14,8 @@ mod simplify;
 mod sink;
 mod specialise;
 
-use crate::{
-    FuncId, Group, Groups, Optimisation, Optimisations, Program, VerifyError, graph, groups, verify,
-};
+use crate::analysis::groups;
+use crate::{FuncId, Group, Groups, Optimisation, Optimisations, Program, VerifyError, graph, verify};
 use inline::Policy;
 
 /// Tidies a translated proof into the form that verdicts and bounds are stated on: structural
@@ -52,12 +51,13 @@ pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups,
     ];
     let mut groups = Groups::of(program);
     for (_, name, pass) in passes.into_iter().filter(|&(optimisation, ..)| enabled.has(optimisation)) {
-        let before = groups.list.iter().any(Group::is_tabulated).then(|| program.clone());
+        let before = groups.list.values().any(Group::is_tabulated).then(|| program.clone());
         if pass(program) {
             let after = verified(program, name)?;
             let stays_whole =
                 |group: &Group| group.members.iter().all(|&id| after.together(id, group.members[0]));
-            match before.filter(|_| !groups.list.iter().filter(|group| group.is_tabulated()).all(stays_whole))
+            match before
+                .filter(|_| !groups.list.values().filter(|group| group.is_tabulated()).all(stays_whole))
             {
                 Some(before) => *program = before,
                 None => groups = after,

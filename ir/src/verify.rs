@@ -2,7 +2,7 @@
 //!
 //! 1. every variable is defined once, and used only where its definition is in scope;
 //! 2. every call has as many arguments as its target has parameters, and a guarded call's target has
-//!    the caller's arity;
+//!    the caller's arity; a step binds as many variables as it has results, and a conditional's arms agree;
 //! 3. constants and suffixes are within their sizes;
 //! 4. each group has at least the kind that its functions claim. In a prefix or nested group:
 //!    - a recursive call's normal arguments are 0 or prefixes of the caller's, each used at most once;
@@ -15,7 +15,7 @@
 
 use std::fmt;
 
-use crate::{Atom, Block, FuncId, Function, Groups, Op, Program, Suffix};
+use crate::{Atom, Block, FuncId, Function, Groups, MAX_WIDTH, Op, Program, Step, Suffix};
 
 /// A broken rule.
 #[derive(Clone, Debug)]
@@ -32,11 +32,11 @@ pub fn verify(program: &Program) -> Result<Groups, VerifyError> {
         let mut scope = Scope { program, function, vars: vec![State::Unseen; function.vars as usize] };
         scope.vars[..function.arity()].fill(State::InScope);
         scope
-            .block(&function.body)
+            .block(&function.body, function.width())
             .map_err(|fault| VerifyError { function: id, message: format!("`{}` {fault}", function.name) })?;
     }
     let groups = Groups::of(program);
-    for group in &groups.list {
+    for group in groups.list.values() {
         let claim = group.members.iter().map(|&id| program.functions[id].claim).min();
         if let (Some(claim), Some((function, reason))) = (claim, &group.flaw)
             && claim < group.kind
@@ -65,26 +65,33 @@ struct Scope<'p> {
 }
 
 impl Scope<'_> {
-    fn block(&mut self, block: &Block) -> Result<(), &'static str> {
+    fn block(&mut self, block: &Block, width: usize) -> Result<(), &'static str> {
+        if block.results.len() != width || !(1..=MAX_WIDTH).contains(&width) {
+            return Err("has a block with the wrong number of results");
+        }
         for step in &block.steps {
             step.op.operands().iter().try_for_each(|&atom| self.atom(atom))?;
-            self.op(&step.op)?;
-            match self.vars.get_mut(step.var.index()) {
-                Some(state @ State::Unseen) => *state = State::InScope,
-                _ => return Err("defines a variable twice, or one that it has not declared"),
+            self.op(&step.op, step.width as usize)?;
+            for var in step.vars() {
+                match self.vars.get_mut(var.index()) {
+                    Some(state @ State::Unseen) => *state = State::InScope,
+                    _ => return Err("defines a variable twice, or one that it has not declared"),
+                }
             }
         }
-        self.atom(block.result)?;
-        block.steps.iter().for_each(|step| self.vars[step.var.index()] = State::Ended);
+        block.results.iter().try_for_each(|&atom| self.atom(atom))?;
+        for var in block.steps.iter().flat_map(Step::vars) {
+            self.vars[var.index()] = State::Ended;
+        }
         Ok(())
     }
 
-    fn op(&mut self, op: &Op) -> Result<(), &'static str> {
+    fn op(&mut self, op: &Op, width: usize) -> Result<(), &'static str> {
         let arity = |callee| {
             self.program.functions.get(callee).map(|callee: &Function| (callee.normal, callee.arity()))
         };
         let (holds, fault) = match op {
-            Op::Case(case) => return case.arms().try_for_each(|(_, arm)| self.block(arm)),
+            Op::Case(case) => return case.arms().try_for_each(|(_, arm)| self.block(arm, width)),
             Op::Const(number) => (Atom::constant(number).is_none(), "has a short constant as a step"),
             Op::Append(_, Suffix { bits, len }) => {
                 ((1..=Suffix::MAX).contains(len) && bits >> len == 0, "has a malformed suffix")
@@ -101,8 +108,15 @@ impl Scope<'_> {
                 self.program.oracles.get(*oracle).is_some_and(|oracle| oracle.params.len() == args.len()),
                 "calls an oracle with the wrong arity",
             ),
+            Op::Primitive(primitive, args) => {
+                (primitive.arity() == args.len(), "applies a primitive to the wrong number of operands")
+            }
         };
-        if holds { Ok(()) } else { Err(fault) }
+        if !holds {
+            return Err(fault);
+        }
+        let results = op.callee().map_or(1, |callee| self.program.functions[callee].width());
+        if results == width { Ok(()) } else { Err("binds the wrong number of results") }
     }
 
     fn atom(&self, atom: Atom) -> Result<(), &'static str> {

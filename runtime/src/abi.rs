@@ -24,8 +24,8 @@ const BORROWED_STACK: u64 = 64 << 10;
 /// Native stack for the helpers and oracles, on such a thread.
 const HELPER_STACK: usize = 2 << 20;
 
-/// Borrows the arguments, and returns an owned result or [`Raw::NONE`].
-pub type Code = unsafe extern "C" fn(context: *mut Context<'_>, arguments: *const Raw) -> Raw;
+/// Borrows the arguments, and stores the owned results, which mean nothing after a stop.
+pub type Code = unsafe extern "C" fn(context: *mut Context<'_>, arguments: *const Raw, results: *mut Raw);
 
 /// A compiled function, as generated code lays it out.
 #[repr(C)]
@@ -35,26 +35,28 @@ pub struct Entry {
     pub code: Code,
     /// The number of arguments.
     pub arity: u64,
+    /// The number of results.
+    pub width: u64,
     /// An upper bound on the native stack that the code uses. Recursion adds nothing to it.
     pub stack_bytes: u64,
 }
 
 /// A result, with what it took.
 #[derive(Debug)]
-pub struct Outcome {
-    /// The function's value.
-    pub result: Number,
+pub struct Evaluation {
+    /// The function's value, or the components of its tuple.
+    pub results: Vec<Number>,
     /// The most bytes of strings, frames and tables that were held at once.
     pub peak_bytes: usize,
     /// The strings that were never released. Always 0, unless an engine has a fault.
     pub leaked: usize,
 }
 
-impl Outcome {
+impl Evaluation {
     /// Ends an evaluation, all of whose other values are gone.
-    pub fn of<'h>(result: Value<'h>, heap: &'h Heap) -> Result<Self, Stop> {
-        let result = result.into_number(heap)?;
-        Ok(Self { result, peak_bytes: heap.meter().peak(), leaked: heap.live_buffers() })
+    pub fn of<'h>(results: Vec<Value<'h>>, heap: &'h Heap) -> Result<Self, Stop> {
+        let results = results.into_iter().map(|result| result.into_number(heap)).collect::<Result<_, _>>()?;
+        Ok(Self { results, peak_bytes: heap.meter().peak(), leaked: heap.live_buffers() })
     }
 }
 
@@ -108,7 +110,7 @@ impl Entry {
         arguments: &[&Number],
         limits: Limits,
         oracles: Oracles<'_>,
-    ) -> Result<Outcome, Stop> {
+    ) -> Result<Evaluation, Stop> {
         assert_eq!(arguments.len() as u64, self.arity);
         let run = || {
             let heap = Heap::new(limits);
@@ -125,14 +127,18 @@ impl Entry {
                 stop: None,
             };
             let arguments: Vec<Raw> = arguments.iter().map(|number| number.view().raw()).collect();
-            // SAFETY: the code is ours and gets as many arguments as it takes. They are frozen, and
-            // outlive the result, which the code hands over to us unless it has stopped.
-            let result = unsafe {
-                let raw = (self.code)(&raw mut context, arguments.as_ptr());
-                context.stop.map_or_else(|| Ok(Value::from_raw(raw)), Err)?
+            let mut results = vec![Raw::NONE; self.width as usize];
+            // SAFETY: the code is ours, and gets as many arguments and results as it takes. The arguments
+            // are frozen and outlive the results, which the code hands over to us unless it has stopped.
+            let results = unsafe {
+                (self.code)(&raw mut context, arguments.as_ptr(), results.as_mut_ptr());
+                if let Some(stop) = context.stop {
+                    return Err(stop);
+                }
+                results.into_iter().map(|raw| Value::from_raw(raw)).collect()
             };
             drop(context);
-            Outcome::of(result, &heap)
+            Evaluation::of(results, &heap)
         };
         if self.stack_bytes <= BORROWED_STACK {
             return run();

@@ -105,7 +105,7 @@ impl Session<'_> {
         let executable = self.program.compile(&[self.entry], engine, tuning.enabled())?;
         let compile = started.elapsed();
         let evaluate = |arguments: &[&Number], limits| {
-            executable.call(0, arguments, limits, NO_ORACLES).map(|outcome| outcome.result)
+            executable.call(0, arguments, limits, NO_ORACLES).map(|outcome| outcome.results[0].clone())
         };
         let runner = Runner {
             signature: &self.entry.signature,

@@ -30,8 +30,9 @@ pub fn emit(options: &Emit) -> Result<()> {
 fn ir(program: &Analysed, entry: &Item, options: &Emit) -> Result<String> {
     let Lowered { program, groups, entries } = program.lower(&[entry], options.tuning.enabled(), true)?;
     let strategies = strategies(&program, &groups, options.tuning.enabled());
-    let note = |group: usize| {
-        (strategies[group].recursion != Recursion::None).then(|| strategies[group].to_string())
+    let note = |group: cbcc_ir::GroupId| {
+        (strategies[group.index()].recursion != Recursion::None)
+            .then(|| strategies[group.index()].to_string())
     };
     Ok(text::print(&program, &groups, entries[0], note))
 }

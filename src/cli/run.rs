@@ -5,7 +5,7 @@ use cbcc::BigUint;
 use cbcc::internal::driver::{Runner, size_in_words};
 use cbcc::internal::{Analysed, Item};
 use cbcc_ir::bounds::Bound;
-use cbcc_runtime::abi::Outcome;
+use cbcc_runtime::abi::Evaluation;
 use cbcc_runtime::{Limits, NO_ORACLES, Number};
 
 use super::options::Run;
@@ -24,7 +24,7 @@ pub fn run(options: &Run) -> Result<()> {
             let (_, calls) = counter.call(0, arguments, limits, NO_ORACLES)?;
             remark(&statistics(&program, entry, arguments, &outcome, calls));
         }
-        Ok(outcome.result)
+        Ok(outcome.results[0].clone())
     };
     let runner = Runner {
         signature: &entry.signature,
@@ -40,7 +40,7 @@ fn statistics(
     program: &Analysed,
     entry: &Item,
     arguments: &[&Number],
-    outcome: &Outcome,
+    outcome: &Evaluation,
     calls: u64,
 ) -> String {
     let lengths: Vec<BigUint> = arguments.iter().map(|argument| argument.bits().into()).collect();
@@ -57,7 +57,7 @@ fn statistics(
     };
     table(&[
         ["", "measured", "bound", "formula"].map(String::from).to_vec(),
-        row("result length", outcome.result.bits(), &cost.length, verdict.length_bound),
+        row("result length", outcome.results[0].bits(), &cost.length, verdict.length_bound),
         row("recursive calls", calls, &cost.calls, verdict.call_bound),
         vec!["peak memory".into(), size_in_words(outcome.peak_bytes)],
     ])

@@ -73,7 +73,7 @@ fn compare(executable: &Executable, test: usize, options: &Test) -> Result<(), E
             .call(2 * test + side, &[], budget.start(), NO_ORACLES)
             .map_err(|stop| budget.exit(stop, ""))
     };
-    let (left, right) = (value(0)?.result, value(1)?.result);
+    let (left, right) = (value(0)?.results[0].clone(), value(1)?.results[0].clone());
     if left == right {
         return Ok(());
     }

@@ -133,7 +133,7 @@ unsafe extern "C" fn cbcc_call(
         // SAFETY: the entry is a generated one.
         let outcome = unsafe { entry.call(&arguments, budget.start(), NO_ORACLES) };
         outcome
-            .map(|outcome| outcome.result)
+            .map(|outcome| outcome.results[0].clone())
             .map_err(|stop| if stop == Stop::Time { TIMEOUT } else { OUT_OF_MEMORY })
     };
     // SAFETY: `result` is writable, unless it is null.

@@ -43,7 +43,7 @@ unsafe extern "C" fn cbcc_main(
     };
     let evaluate = |arguments: &[&Number], limits: Limits| {
         // SAFETY: the entry is the generated one.
-        unsafe { entry.call(arguments, limits, NO_ORACLES) }.map(|outcome| outcome.result)
+        unsafe { entry.call(arguments, limits, NO_ORACLES) }.map(|outcome| outcome.results[0].clone())
     };
     let budget = Budget::default();
     let runner = Runner {

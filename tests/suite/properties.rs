@@ -194,7 +194,7 @@ fn proofs_get_the_verdict_of_the_definitions_and_run_alike() {
             let numbers: Vec<Number> = arguments.iter().map(number).collect();
             let limits = Limits::starting_now(Some(Duration::from_millis(10)), 1 << 20);
             let outcome = reference.call(0, &numbers.iter().collect::<Vec<_>>(), limits, NO_ORACLES).ok()?;
-            Some((arguments, BigUint::from_bytes_le(&outcome.result.to_le_bytes())))
+            Some((arguments, BigUint::from_bytes_le(&outcome.results[0].to_le_bytes())))
         };
         let cases: Vec<Case> = [2, 3, 4, 6, 9, 70, 150].into_iter().map_while(case).collect();
         assert_everything(rng, &source, &program, item, &cases);

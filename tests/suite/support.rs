@@ -61,7 +61,7 @@ pub fn call(executable: &Executable, arguments: &[BigUint]) -> BigUint {
     let limits = Limits::starting_now(Some(Duration::from_secs(120)), 2 << 30);
     let outcome = executable.call(0, &arguments.iter().collect::<Vec<_>>(), limits, NO_ORACLES).unwrap();
     assert_eq!(outcome.leaked, 0, "a string leaked");
-    BigUint::from_bytes_le(&outcome.result.to_le_bytes())
+    BigUint::from_bytes_le(&outcome.results[0].to_le_bytes())
 }
 
 /// What a process did.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use cbcc_ir::{Atom, Block, Case, Facts, FuncId, Op, Optimisation, Outcome, Step, Suffix, Var, differences};
+use cbcc_ir::{Atom, Block, Branch, Case, Facts, FuncId, Op, Optimisation, Step, Suffix, Var, differences};
 use cbcc_runtime::abi::Helper;
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -63,7 +63,7 @@ impl Body<'_, '_, '_> {
             self.step(step)?;
             self.recurses_next = false;
         }
-        let result = self.take(block.result, true);
+        let result = self.take(block.results[0], true);
         self.leave_with(result);
         Ok(())
     }
@@ -97,6 +97,7 @@ impl Body<'_, '_, '_> {
     fn step(&mut self, step: &Step) -> Generate<()> {
         let dying = self.liveness.dying_at(step);
         match &step.op {
+            Op::Primitive(..) => unimplemented!("primitives"),
             Op::Const(number) => {
                 let number = self.emitter.frozen(number)?;
                 self.define(step.var, number, false);
@@ -114,7 +115,7 @@ impl Body<'_, '_, '_> {
                 let args = self.views(args);
                 let (array, index, count) = (
                     self.emitter.spill_numbers(&args),
-                    self.emitter.word(*oracle as u64),
+                    self.emitter.word(oracle.index() as u64),
                     self.emitter.word(args.len() as u64),
                 );
                 let result = Str::from_words(&self.emitter.checked(Helper::Oracle, &[index, array, count]));
@@ -148,14 +149,14 @@ impl Body<'_, '_, '_> {
             Atom::Place(place) => (self.variable(place.var), place.drop),
             constant => (self.view(constant), 0),
         };
-        let mut branches = vec![(1, Outcome::NonZero, None)];
-        if matches!(self.facts.outcome(case.on), None | Some(Outcome::Zero)) {
+        let mut branches = vec![(1, Branch::NonZero, None)];
+        if matches!(self.facts.outcome(case.on), None | Some(Branch::Zero)) {
             let (zero, is_zero) = (
                 self.emitter.block(0),
                 self.emitter.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, number.len, i64::from(drop)),
             );
             self.emitter.leave_if(is_zero, zero, &[]);
-            branches.push((0, Outcome::Zero, Some(zero)));
+            branches.push((0, Branch::Zero, Some(zero)));
         }
         if let Some(odd) = &case.odd {
             let steady = case.on.var().and_then(|var| self.unit.steady_param(self.id, var.index()));
@@ -167,8 +168,8 @@ impl Body<'_, '_, '_> {
             } else {
                 let odd = self.emitter.block(0);
                 self.emitter.leave_if(bit, odd, &[]);
-                branches[0].1 = Outcome::Even;
-                branches.insert(1, (2, Outcome::Odd, Some(odd)));
+                branches[0].1 = Branch::Even;
+                branches.insert(1, (2, Branch::Odd, Some(odd)));
             }
         }
         let (arms, held): (Vec<_>, _) = (case.arms().collect(), self.held.clone());
@@ -180,7 +181,7 @@ impl Body<'_, '_, '_> {
             let arm = arms[index].1;
             if let Some(join) = join {
                 arm.steps.iter().try_for_each(|step| self.step(step))?;
-                let result = self.take(arm.result, self.liveness.result_dies(step, index));
+                let result = self.take(arm.results[0], self.liveness.result_dies(step, index));
                 self.emitter.jump(join, &result.words());
             } else {
                 self.tail_block(arm)?;

@@ -3,8 +3,8 @@
 //! Ordinary code computes each member on the few bits at the high end. That is the state from which
 //! the automaton reads all the rest.
 
-use cbcc_ir::FuncId;
 use cbcc_ir::automata::Fold;
+use cbcc_ir::{ClassId, FuncId};
 use cbcc_runtime::abi::{self, Helper};
 use cbcc_runtime::layout::Raw;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -82,7 +82,7 @@ impl Folding<'_> {
     fn run(&self, emitter: &mut Emitter<'_>, member: usize, arguments: &[Str]) -> Str {
         let Subject { plan, group, strategy } = self.subject;
         let (id, inputs, width) = (group.members[member], &self.fold.inputs, self.fold.table_width() as u64);
-        let by_class: FxHashMap<usize, Str> =
+        let by_class: FxHashMap<ClassId, Str> =
             strategy.flow.used_params(id).map(|(_, class)| class).zip(arguments.iter().copied()).collect();
         let available =
             steps_available(emitter, inputs, |class| by_class[&class], width.max(16), self.by_bits);

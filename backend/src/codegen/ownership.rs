@@ -29,7 +29,7 @@ pub(super) fn modes(
         .values()
         .map(|function| function.used_params().into_iter().map(mode).collect())
         .collect();
-    for (group, strategy) in groups.list.iter().zip(strategies) {
+    for (group, strategy) in groups.list.values().zip(strategies) {
         // A table knows a string by its storage, so the caller must keep every argument alive.
         if let Recursion::Table { tapes, .. } = &strategy.recursion {
             group
@@ -109,10 +109,10 @@ impl Search<'_> {
                         }
                     }
                 }
-                Op::Const(_) | Op::Guarded { .. } | Op::Oracle(..) => {}
+                Op::Const(_) | Op::Guarded { .. } | Op::Oracle(..) | Op::Primitive(..) => {}
             }
         }
-        self.consume(block.result);
+        self.consume(block.results[0]);
     }
 
     fn consume(&mut self, atom: Atom) {

@@ -46,7 +46,8 @@ impl<'a> Table<'a> {
             let product = emitter.ins().imul(cells, prefixes);
             Some(std::mem::replace(&mut cells, emitter.ins().umin(product, cap)))
         };
-        let strides = dense.then(|| subject.strategy.flow.classes.iter().zip(lengths).map(stride).collect());
+        let strides =
+            dense.then(|| subject.strategy.flow.classes.values().zip(lengths).map(stride).collect());
         let key_words = emitter.word(key_words(subject) as u64);
         let address = emitter.helper(Helper::OpenTable, &[if *dense { cells } else { cap }, key_words])[0];
         Some(Self { subject, address, strides })
@@ -96,9 +97,10 @@ impl<'a> Table<'a> {
             let (hashed, is_dense) = (emitter.cold_block(), emitter.load(self.address, Layout::LOG_STEP));
             emitter.leave_unless(is_dense, hashed, &[]);
             let index = keyed().fold(tag, |index, (param, class)| {
-                let offset = emitter
-                    .ins()
-                    .imul(args[param].len, strides[class].expect("a dense table's classes have one origin"));
+                let offset = emitter.ins().imul(
+                    args[param].len,
+                    strides[class.index()].expect("a dense table's classes have one origin"),
+                );
                 emitter.ins().iadd(index, offset)
             });
             emitter.jump(found, &[index]);
@@ -142,5 +144,5 @@ fn key_words(subject: Subject<'_>) -> usize {
     };
     let widest =
         subject.group.members.iter().map(|&id| subject.plan.used_params(id).count()).max().unwrap_or(0);
-    1 + subject.strategy.flow.classes.iter().map(words).sum::<usize>().min(2 * widest)
+    1 + subject.strategy.flow.classes.values().map(words).sum::<usize>().min(2 * widest)
 }

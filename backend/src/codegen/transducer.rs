@@ -38,10 +38,10 @@ pub(super) fn define_step(definer: &mut Definer<'_>, subject: Subject<'_>) -> Ge
 }
 
 /// How many steps an automaton may take on `numbers`. Leaves for `ordinary` if that is under `least`.
-pub(super) fn steps_available(
+pub(super) fn steps_available<Param: Copy>(
     emitter: &mut Emitter<'_>,
-    inputs: &Inputs,
-    numbers: impl Fn(usize) -> Str,
+    inputs: &Inputs<Param>,
+    numbers: impl Fn(Param) -> Str,
     least: u64,
     ordinary: Block,
 ) -> Value {
@@ -62,10 +62,10 @@ pub(super) fn steps_available(
 }
 
 /// Lays out a [`Run`], and gives its address.
-pub(super) fn prepare_run(
+pub(super) fn prepare_run<Param: Copy>(
     emitter: &mut Emitter<'_>,
-    inputs: &Inputs,
-    numbers: impl Fn(usize) -> Str,
+    inputs: &Inputs<Param>,
+    numbers: impl Fn(Param) -> Str,
     steps: Value,
     pending: [Value; 2],
 ) -> Value {

@@ -91,12 +91,12 @@ impl<'a> Unit<'a> {
         let mut is_steady: Vec<bool> = strategy
             .flow
             .classes
-            .iter()
+            .values()
             .map(|class| is_whole && group.is_recursive() && class.has_one_origin())
             .collect();
         for &id in members {
             plan.used_params(id).for_each(|(param, mode)| {
-                is_steady[strategy.flow.class_of(id, param)] &= mode == Mode::Borrowed
+                is_steady[strategy.flow.class_of(id, param).index()] &= mode == Mode::Borrowed
             });
         }
         let steady = |(class, is_steady): (&cbcc_ir::Class, bool)| {
@@ -110,7 +110,7 @@ impl<'a> Unit<'a> {
                 }
             })
         };
-        let steady = strategy.flow.classes.iter().zip(is_steady).map(steady).collect();
+        let steady = strategy.flow.classes.values().zip(is_steady).map(steady).collect();
         // A guarded call needs a variable for each of its arguments.
         let variables = members
             .iter()
@@ -147,7 +147,7 @@ impl<'a> Unit<'a> {
 
     pub fn steady_param(&self, member: FuncId, param: usize) -> Option<Steady> {
         let is_param = param < self.subject.plan.program.functions[member].arity();
-        is_param.then(|| self.steady[self.subject.strategy.flow.class_of(member, param)])?
+        is_param.then(|| self.steady[self.subject.strategy.flow.class_of(member, param).index()])?
     }
 
     /// Which of a variable's two words, data and length, have to be passed and saved.

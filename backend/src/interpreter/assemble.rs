@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use cbcc_ir::{Atom, Block, Case, Continuation, FuncId, Groups, Op, Outcome, Program, Step, Suffix, Var};
+use cbcc_ir::{Atom, Block, Branch, Case, Continuation, FuncId, Groups, Op, Program, Step, Suffix, Var};
 use cbcc_runtime::Number;
 
 use crate::liveness::Liveness;
@@ -79,7 +79,7 @@ pub(super) fn assemble(program: &Program, groups: &Groups, entries: &[FuncId]) -
     let shared = Shared {
         program,
         groups,
-        key_widths: groups.list.iter().map(key_width).collect(),
+        key_widths: groups.list.values().map(key_width).collect(),
         used: program.functions.values().map(|function| function.used_params()).collect(),
     };
     let mut code = Code {
@@ -103,7 +103,7 @@ pub(super) fn assemble(program: &Program, groups: &Groups, entries: &[FuncId]) -
         let arguments =
             (0..program.functions[entry].arity()).filter(|&param| shared.used[entry.index()][param]);
         let arguments = arguments.map(|param| (param, Operand::Take(param, 0))).collect();
-        let table = shared.key_widths[groups.index_of(entry)].map_or(Table::None, Table::Open);
+        let table = shared.key_widths[groups.id_of(entry).index()].map_or(Table::None, Table::Open);
         let call = Call {
             callee: entry.index(),
             arguments,
@@ -158,12 +158,13 @@ impl Assembler<'_> {
                     self.case(step, case, false);
                     None
                 }
+                Op::Primitive(..) => unimplemented!("primitives"),
                 Op::Const(number) => Some(Instruction::Constant(register, number.clone())),
                 Op::Append(base, suffix) => {
                     Some(Instruction::Append(register, self.operands(&[*base], &dying).remove(0), *suffix))
                 }
                 Op::Oracle(oracle, args) => {
-                    Some(Instruction::Oracle(register, *oracle, self.operands(args, &dying)))
+                    Some(Instruction::Oracle(register, oracle.index(), self.operands(args, &dying)))
                 }
                 Op::Call(callee, _) | Op::Guarded { callee, .. } => {
                     Some(Instruction::Call(self.call(step, *callee, &dying, is_tail).into()))
@@ -176,7 +177,8 @@ impl Assembler<'_> {
             }
         }
         let dies = !matches!(exit, Exit::Into(_, false));
-        let result = self.operands(&[block.result], block.result.var().filter(|_| dies).as_slice()).remove(0);
+        let result =
+            self.operands(&[block.results[0]], block.results[0].var().filter(|_| dies).as_slice()).remove(0);
         self.out.push(if let Exit::Into(register, _) = exit {
             Instruction::Move(register, result)
         } else {
@@ -187,7 +189,7 @@ impl Assembler<'_> {
     fn case(&mut self, step: &Step, case: &Case, is_tail: bool) {
         let (test, before) = (self.out.len(), self.live.clone());
         self.out.push(Instruction::Jump(0));
-        let arms: Vec<(Outcome, &Block)> = case.arms().collect();
+        let arms: Vec<(Branch, &Block)> = case.arms().collect();
         let (mut starts, mut ends) = ([test + 1; 3], Vec::new());
         for index in [1, 2, 0].into_iter().filter(|&index| index < arms.len()) {
             (starts[index], self.live) = (self.out.len(), before.clone());
@@ -234,7 +236,7 @@ impl Assembler<'_> {
         let (params, atoms): (Vec<usize>, Vec<Atom>) =
             step.op.operands().iter().copied().enumerate().filter(passed).unzip();
         let recursive = groups.together(callee, self.id);
-        let table = key_widths[groups.index_of(callee)]
+        let table = key_widths[groups.id_of(callee).index()]
             .map_or(Table::None, |width| if recursive { Table::Consult } else { Table::Open(width) });
         let survivors: Vec<usize> =
             self.live.iter().copied().filter(|&register| !dying.contains(&Var(register as u32))).collect();

@@ -100,7 +100,7 @@ impl Analysis<'_> {
         let most_dropped = sources()
             .map(|source| if let Source::Param(_, drop) = source { *drop as usize } else { 0 })
             .max();
-        let safe_prefixes = if sources().any(|source| *source == Source::Guard) {
+        let safe_prefixes = if sources().any(|source| matches!(source, Source::Guard | Source::Shifted(..))) {
             // Any prefix of any argument or short constant may pass the guard.
             &Polynomial::sum_of_lengths(0..measures.flow.classes.len()) + &count(64)
         } else {
@@ -114,7 +114,7 @@ impl Analysis<'_> {
                 let class = measures.flow.classes[number];
                 let zero = count(class.zeroed.into());
                 let values = if param < self.program.functions[id].normal {
-                    let shorter = Polynomial::sum_of_lengths(class.dropped.then_some(number));
+                    let shorter = Polynomial::sum_of_lengths(class.dropped.then_some(number.index()));
                     &shorter + &count(class.width)
                 } else if class.foreign {
                     &safe_prefixes * &count(arity + constants)

@@ -239,18 +239,33 @@ struct Body<'a> {
 impl Body<'_> {
     fn block(&mut self, block: &Block) -> Length {
         for step in &block.steps {
-            self.vars[step.var.index()] = self.step(step);
+            let length = self.step(step);
+            for var in step.vars() {
+                self.vars[var.index()] = length.clone();
+            }
         }
-        self.atom(block.result)
+        if let [only] = block.results[..] {
+            return self.atom(only);
+        }
+        let mut longest = Length::default();
+        for &result in &block.results {
+            longest.include_grown(&self.atom(result), &Polynomial::default(), 0);
+        }
+        longest
     }
 
-    fn step(&mut self, Step { var, op }: &Step) -> Length {
+    fn step(&mut self, Step { var, op, .. }: &Step) -> Length {
         let program = self.analysis.program;
         let args: Vec<Length> = op.operands().iter().map(|&atom| self.atom(atom)).collect();
         let mut length = Length::default();
         match *op {
             Op::Const(ref number) => length = Length::of(Polynomial::constant(number.bits()), Base::Nothing),
             Op::Append(_, suffix) => length.include_grown(&args[0], &Polynomial::constant(suffix.len), 0),
+            Op::Primitive(_, ref operands) => {
+                if let Atom::Const(count) = operands[1] {
+                    length = Length::of(Polynomial::constant(count), Base::Nothing)
+                }
+            }
             Op::Oracle(oracle, _) => {
                 let constant = Polynomial::of(Factor::Oracle(oracle));
                 length = Length::of(constant.clone(), Base::Nothing);

@@ -25,7 +25,9 @@ impl<'a> Measures<'a> {
         let calls: Vec<_> = group.calls.iter().filter(|call| !call.shortened.is_empty()).collect();
         let mut shrunk: Vec<Vec<usize>> = calls
             .iter()
-            .map(|call| call.shortened.iter().map(|&param| flow.class_of(call.caller, param)).collect())
+            .map(|call| {
+                call.shortened.iter().map(|&param| flow.class_of(call.caller, param).index()).collect()
+            })
             .collect();
         shrunk.sort();
         shrunk.dedup();
@@ -64,7 +66,7 @@ impl<'a> Measures<'a> {
         let params = 0..self.program.functions[member].normal;
         bound.substitute(
             &params
-                .map(|param| Polynomial::sum_of_lengths([self.flow.class_of(member, param)]))
+                .map(|param| Polynomial::sum_of_lengths([self.flow.class_of(member, param).index()]))
                 .collect::<Vec<_>>(),
         )
     }
@@ -73,7 +75,7 @@ impl<'a> Measures<'a> {
     pub fn in_params(&self, member: FuncId, bound: &Polynomial) -> Polynomial {
         let mut totals = vec![Polynomial::default(); self.flow.classes.len()];
         for param in 0..self.program.functions[member].arity() {
-            let total = &mut totals[self.flow.class_of(member, param)];
+            let total = &mut totals[self.flow.class_of(member, param).index()];
             *total = &*total + &Polynomial::sum_of_lengths([param]);
         }
         bound.substitute(&totals)

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::NoValue;
+use crate::OracleId;
 
 /// The largest value of a bound that is worked out, in bits.
 pub const MAX_VALUE_BITS: u64 = 1 << 21;
@@ -23,8 +24,8 @@ const MAX_CONSTANT_EXPONENT: u64 = 64;
 pub(super) enum Factor {
     /// The length of the parameter with this index.
     Length(usize),
-    /// The constant assumed of the oracle with this index.
-    Oracle(usize),
+    /// The constant assumed of this oracle.
+    Oracle(OracleId),
     Brackets(Arc<Polynomial>),
     /// A base and its exponent.
     Exponential(u64, Arc<Polynomial>),

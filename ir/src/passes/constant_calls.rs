@@ -1,7 +1,7 @@
 //! Evaluates calls whose arguments are all constants, where that is quick and the result is short.
 
 use super::simplify::simplified;
-use crate::symbolic::evaluate;
+use crate::analysis::symbolic::evaluate;
 use crate::{Atom, FuncId, Function, Op, Program};
 
 /// Each round can make the arguments of further calls constant.
@@ -27,6 +27,7 @@ fn round(program: &Program, function: &Function) -> Option<Function> {
     let mut folded: Option<Function> = None;
     function.body.visit(&mut |step| {
         if let Op::Call(callee, args) = &step.op
+            && step.width == 1
             && let Some(args) = args.iter().map(|&arg| constant(arg)).collect::<Option<Vec<u64>>>()
             && let Some(result) = evaluate(program, *callee, &args)
         {

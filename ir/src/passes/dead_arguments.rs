@@ -4,7 +4,7 @@
 //! signature and is passed 0.
 
 use super::simplify::{simplified, tidy};
-use crate::demand::{Demand, demanded_params};
+use crate::analysis::demand::{Demand, demanded_params};
 use crate::{Atom, FuncId, Op, Program, Var};
 
 /// Returns whether anything changed.

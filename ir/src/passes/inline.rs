@@ -75,7 +75,7 @@ fn eligible(program: &Program, policy: Policy) -> Vec<bool> {
     if policy == Policy::Helpers {
         return eligible;
     }
-    for group in Groups::of(program).list {
+    for group in Groups::of(program).list.values() {
         if policy == Policy::Speed {
             eligible[group.members[0].index()] = !group.is_recursive();
         } else if group.branching {

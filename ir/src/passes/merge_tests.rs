@@ -29,16 +29,18 @@ pub(super) fn run(program: &mut Program) -> bool {
 fn merge_one(block: &mut Block, budget: &mut usize) -> bool {
     for index in 0..block.steps.len() {
         let following = block.steps.len() - index - 1;
+        let is_single = block.steps[index].width == 1 && block.results.len() == 1;
         let Op::Case(case) = &mut block.steps[index].op else { continue };
-        if (1..*budget).contains(&following)
+        if is_single
+            && (1..*budget).contains(&following)
             && let Some(leaves) = case.arms().map(|(_, arm)| constant_leaves(arm)).sum::<Option<usize>>()
         {
-            let rest = Block { steps: block.steps[index + 1..].to_vec(), result: block.result };
+            let rest = Block { steps: block.steps[index + 1..].to_vec(), results: block.results.clone() };
             if let Some(left) = budget.checked_sub(leaves * rest.size()) {
                 *budget = left;
                 block.steps.truncate(index + 1);
                 let var = block.steps[index].var;
-                block.result = var.into();
+                block.results = vec![var.into()];
                 continue_leaves(block, var, &rest);
                 return true;
             }
@@ -51,7 +53,7 @@ fn merge_one(block: &mut Block, budget: &mut usize) -> bool {
 
 /// How many constants `block` chooses among, if that is all that it can give.
 fn constant_leaves(block: &Block) -> Option<usize> {
-    match (block.result, block.steps.last()) {
+    match (block.results[0], block.steps.last()) {
         (Atom::Const(_), _) => Some(1),
         (result, Some(last)) if result == last.var.into() => match &last.op {
             Op::Case(case) => case.arms().map(|(_, arm)| constant_leaves(arm)).sum(),
@@ -62,11 +64,11 @@ fn constant_leaves(block: &Block) -> Option<usize> {
 }
 
 fn continue_leaves(block: &mut Block, var: Var, rest: &Block) {
-    if let Atom::Const(_) = block.result {
+    if let Atom::Const(_) = block.results[0] {
         let mut rest = rest.clone();
-        rest.substitute(var, block.result);
+        rest.substitute(var, block.results[0]);
         block.steps.extend(rest.steps);
-        block.result = rest.result;
+        block.results = rest.results;
     } else if let Some(Op::Case(case)) = block.steps.last_mut().map(|last| &mut last.op) {
         case.arms_mut().for_each(|arm| continue_leaves(arm, var, rest));
     }

@@ -28,7 +28,7 @@ fn sink(block: &mut Block, budget: &mut usize) {
     while *budget >= 3
         && let [.., call, last] = &mut block.steps[..]
         && let (Op::Call(..), Op::Case(case)) = (&call.op, &mut last.op)
-        && ![case.on, block.result].iter().any(|atom| atom.var() == Some(call.var))
+        && !block.results.iter().chain([&case.on]).filter_map(|atom| atom.var()).any(|var| call.defines(var))
     {
         case.arms_mut().for_each(|arm| arm.steps.insert(0, call.clone()));
         block.steps.remove(block.steps.len() - 2);

@@ -21,11 +21,11 @@ pub(super) fn run(program: &mut Program) -> bool {
     let groups = Groups::of(program);
     let mut callers: Vec<Vec<FuncId>> = vec![Vec::new(); groups.list.len()];
     for (id, function) in &program.functions {
-        function.body.callees().into_iter().for_each(|callee| callers[groups.index_of(callee)].push(id));
+        function.body.callees().into_iter().for_each(|callee| callers[groups.id_of(callee).index()].push(id));
     }
     let before = program.functions.len();
     // Callees first, so that a copy inherits the calls that were redirected in its original.
-    for (group, callers) in groups.list.iter().zip(&mut callers) {
+    for (group, callers) in groups.list.values().zip(&mut callers) {
         callers.dedup();
         if let Some(state) = state_params(program, group) {
             specialise(program, &state, callers);

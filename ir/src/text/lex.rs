@@ -21,7 +21,7 @@ pub(super) enum Token {
     #[token("=>")]
     #[token("⇒")]
     Arrow,
-    #[regex(r"[(){}\[\],;=]")]
+    #[regex(r"[(){}\[\],;=:^@]")]
     Punctuation,
     /// Any other character.
     #[regex(r".", priority = 0)]

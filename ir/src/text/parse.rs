@@ -11,7 +11,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::lex::Token;
 use super::{MAX_ARITY, MAX_NESTING, is_built_in};
 use crate::{
-    Atom, Block, Case, FuncId, Function, Groups, Kind, Op, Oracle, Program, Step, Suffix, Var, verify,
+    Atom, Block, Case, FuncId, Function, Groups, Kind, MAX_WIDTH, Op, Oracle, OracleId, Origin, Primitive,
+    Program, Step, Suffix, Var, verify,
 };
 
 /// The most bits that one operand may drop. Passes add these up.
@@ -49,7 +50,7 @@ pub fn parse(text: &str) -> Parse<Parsed> {
     parser.define()?;
     let Parser { program, spans, blocks, .. } = parser;
     let at = |id: FuncId, message| ParseError { span: spans[id.index()].clone(), message, is_limit: false };
-    for group in Groups::of(&program).list.iter().filter(|group| group.is_recursive()) {
+    for group in Groups::of(&program).list.values().filter(|group| group.is_recursive()) {
         let block = blocks[group.members[0].index()];
         if let Some(&stray) = group.members.iter().find(|id| block.is_none() || blocks[id.index()] != block) {
             let name = &program.functions[stray].name;
@@ -68,7 +69,7 @@ pub fn parse(text: &str) -> Parse<Parsed> {
 #[derive(Clone, Copy)]
 enum Target {
     Function(FuncId),
-    Oracle(usize),
+    Oracle(OracleId),
 }
 
 #[derive(Default)]
@@ -105,7 +106,8 @@ impl Parser<'_> {
                     self.declare_function(kind, Some(start))?;
                 }
             } else if self.eat("oracle") {
-                let (name, params, normal) = self.signature(Target::Oracle(self.program.oracles.len()))?;
+                let (name, params, normal) =
+                    self.signature(Target::Oracle(self.program.oracles.next_key()))?;
                 self.program.oracles.push(Oracle { name, params, normal });
             } else {
                 self.declare_function(Kind::Prefix, None)?;
@@ -124,12 +126,31 @@ impl Parser<'_> {
         }
         self.spans.push(self.span());
         let (name, params, normal) = self.signature(Target::Function(self.program.functions.next_key()))?;
+        let body = Block { steps: Vec::new(), results: vec![Atom::ZERO; self.width()?] };
         self.expect("=")?;
-        self.program.functions.push(Function { defined: true, ..Function::new(name, params, normal, claim) });
+        self.program.functions.push(Function {
+            defined: true,
+            body,
+            ..Function::new(name, params, normal, claim)
+        });
         self.bodies.push(self.next);
         self.blocks.push(block);
         // With no target known yet, this only finds where the body ends.
-        self.expression().map(drop)
+        self.values().map(drop)
+    }
+
+    /// The `k` of `: N^k`, or 1 if that is left out.
+    fn width(&mut self) -> Parse<usize> {
+        if !self.eat(":") {
+            return Ok(1);
+        }
+        self.expect("N")?;
+        self.expect("^")?;
+        let span = self.span();
+        let width = self.numeral()?.view().to_u64().filter(|width| (1..=MAX_WIDTH as u64).contains(width));
+        width
+            .map(|width| width as usize)
+            .ok_or_else(|| error(span, format!("a function has 1 to {MAX_WIDTH} results")))
     }
 
     fn signature(&mut self, target: Target) -> Parse<(String, Vec<String>, usize)> {
@@ -154,7 +175,9 @@ impl Parser<'_> {
             self.guard =
                 self.blocks[id.index()].map(|_| function.claim).filter(|&kind| kind != Kind::General);
             (self.vars, self.next, self.resolving) = (function.vars, self.bodies[id.index()], true);
+            let width = function.width();
             let body = self.block()?;
+            self.expect_width(&body.results, width, self.spans[id.index()].clone())?;
             let function = &mut self.program.functions[id];
             (function.body, function.vars) = (body, self.vars);
         }
@@ -163,31 +186,85 @@ impl Parser<'_> {
 
     fn block(&mut self) -> Parse<Block> {
         let outer = std::mem::take(&mut self.steps);
-        let result = self.expression()?;
-        Ok(Block { steps: std::mem::replace(&mut self.steps, outer), result })
+        let results = self.values()?;
+        Ok(Block { steps: std::mem::replace(&mut self.steps, outer), results })
     }
 
+    /// Widths are known only once all signatures are.
+    fn expect_width(&self, values: &[Atom], width: usize, span: Range<usize>) -> Parse<()> {
+        if !self.resolving || values.len() == width {
+            return Ok(());
+        }
+        Err(error(span, format!("this gives {} results, where {width} must be given", values.len())))
+    }
+
+    /// An expression that is no tuple.
     fn expression(&mut self) -> Parse<Atom> {
+        let span = self.span();
+        let values = self.values()?;
+        self.expect_width(&values, 1, span)?;
+        Ok(values[0])
+    }
+
+    /// `a`, or `(a, b)`.
+    fn binders(&mut self) -> Parse<Vec<String>> {
+        if self.slice() == "(" { Ok(self.list(Self::name)?.0) } else { Ok(vec![self.name()?]) }
+    }
+
+    /// `(expr)`, or a tuple.
+    fn brackets(&mut self) -> Parse<Vec<Atom>> {
+        self.expect("(")?;
+        let span = self.span();
+        let mut values = self.values()?;
+        if self.slice() == "," {
+            self.expect_width(&values, 1, span)?;
+        }
+        while self.eat(",") && self.slice() != ")" {
+            values.push(self.expression()?);
+        }
+        self.expect(")")?;
+        Ok(values)
+    }
+
+    fn primitive(&mut self) -> Parse<Atom> {
+        let span = self.span();
+        let name = self.name()?;
+        let Some(&(_, primitive)) = Primitive::NAMED.iter().find(|(known, _)| *known == name) else {
+            let names = Primitive::NAMED.map(|(name, _)| name).join(", ");
+            return Err(error(span, format!("there is no primitive `{name}`; there are {names}")));
+        };
+        let (operands, _) = self.list(Self::expression)?;
+        if operands.len() != primitive.arity() {
+            return Err(error(span, format!("`@{name}` takes {} operands", primitive.arity())));
+        }
+        Ok(self.push_wide(Op::Primitive(primitive, operands), 1, Some(span))[0])
+    }
+
+    /// An expression's value, or the components of its tuple.
+    fn values(&mut self) -> Parse<Vec<Atom>> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
             return Err(limit(self.span(), format!("this is past the nesting limit of {MAX_NESTING}")));
         }
         let outer = self.scope.len();
         while self.eat("let") {
-            let name = self.name()?;
+            let names = self.binders()?;
             self.expect("=")?;
-            let value = self.expression()?;
+            let span = self.span();
+            let values = self.values()?;
+            self.expect_width(&values, names.len(), span)?;
             self.expect("in")?;
-            self.scope.push((name, value));
+            self.scope.extend(names.into_iter().zip(values));
         }
         let value = match self.token() {
             Token::Numeral => {
                 let number = self.numeral()?;
-                Atom::constant(&number).unwrap_or_else(|| self.push(Op::Const(Arc::new(number))))
+                vec![Atom::constant(&number).unwrap_or_else(|| self.push(Op::Const(Arc::new(number))))]
             }
             Token::Case => self.case()?,
             Token::Name => self.named()?,
-            _ if self.eat("(") => (self.expression()?, self.expect(")")?).0,
+            _ if self.slice() == "(" => self.brackets()?,
+            _ if self.eat("@") => vec![self.primitive()?],
             _ => return Err(self.expected("an expression")),
         };
         self.scope.truncate(outer);
@@ -195,7 +272,8 @@ impl Parser<'_> {
         Ok(value)
     }
 
-    fn case(&mut self) -> Parse<Atom> {
+    fn case(&mut self) -> Parse<Vec<Atom>> {
+        let span = self.span();
         self.expect("case")?;
         let on = self.expression()?;
         self.expect("{")?;
@@ -204,7 +282,12 @@ impl Parser<'_> {
         let nonzero = self.arm(if by_bit { "even" } else { "nonzero" })?;
         let odd = by_bit.then(|| self.arm("odd")).transpose()?;
         self.expect("}")?;
-        Ok(self.push(Op::Case(Box::new(Case { on, zero, nonzero, odd }))))
+        let case = Case { on, zero, nonzero, odd };
+        let width = case.zero.results.len();
+        for (_, arm) in case.arms() {
+            self.expect_width(&arm.results, width, span.clone())?;
+        }
+        Ok(self.push_wide(Op::Case(Box::new(case)), width, Some(span)))
     }
 
     fn arm(&mut self, label: &str) -> Parse<Block> {
@@ -220,7 +303,7 @@ impl Parser<'_> {
         Ok(arm)
     }
 
-    fn named(&mut self) -> Parse<Atom> {
+    fn named(&mut self) -> Parse<Vec<Atom>> {
         let guarded = self.slice() == "guarded"
             && self.tokens[self.next + 1].0 == Token::Name
             && self.text[self.tokens[self.next + 2].1.clone()] == *"(";
@@ -228,12 +311,12 @@ impl Parser<'_> {
         let span = self.span();
         let name = self.name()?;
         match (name.as_str(), self.slice()) {
-            ("p" | "s", "[") | ("p" | "s0" | "s1", "(") if !guarded => self.built_in(&name),
+            ("p" | "s", "[") | ("p" | "s0" | "s1", "(") if !guarded => Ok(vec![self.built_in(&name)?]),
             (_, "(") => self.call(&name, span, guarded),
             _ => match self.scope.iter().rfind(|(known, _)| *known == name) {
-                Some(&(_, value)) => Ok(value),
+                Some(&(_, value)) => Ok(vec![value]),
                 None if self.resolving => Err(error(span, format!("there is no variable `{name}` here"))),
-                None => Ok(Atom::ZERO),
+                None => Ok(vec![Atom::ZERO]),
             },
         }
     }
@@ -262,10 +345,10 @@ impl Parser<'_> {
         Ok(Suffix::split(&bits).fold(value, |value, suffix| self.push(Op::Append(value, suffix))))
     }
 
-    fn call(&mut self, name: &str, span: Range<usize>, guarded: bool) -> Parse<Atom> {
+    fn call(&mut self, name: &str, span: Range<usize>, guarded: bool) -> Parse<Vec<Atom>> {
         let (args, normal) = self.list(Self::expression)?;
         if !self.resolving {
-            return Ok(Atom::ZERO);
+            return Ok(vec![Atom::ZERO]);
         }
         let target = *self
             .targets
@@ -283,7 +366,7 @@ impl Parser<'_> {
                 format!("`{name}` takes {expected} normal and {} safe arguments", arity - expected),
             ));
         }
-        Ok(self.push(match (target, guarded, self.guard) {
+        let op = match (target, guarded, self.guard) {
             (Target::Function(callee), false, _) => Op::Call(callee, args),
             (Target::Oracle(oracle), false, _) => Op::Oracle(oracle, args),
             (Target::Function(callee), true, Some(kind)) => {
@@ -295,7 +378,9 @@ impl Parser<'_> {
                     "a guarded call goes from a `prefix` or `nested` group to a function".into(),
                 ));
             }
-        }))
+        };
+        let width = op.callee().map_or(1, |callee| self.program.functions[callee].width());
+        Ok(self.push_wide(op, width, Some(span)))
     }
 
     /// `(a, b; c)`, and how many items stand before the semicolon.
@@ -320,9 +405,16 @@ impl Parser<'_> {
     }
 
     fn push(&mut self, op: Op) -> Atom {
-        self.steps.push(Step { var: Var(self.vars), op });
-        self.vars += 1;
-        Var(self.vars - 1).into()
+        self.push_wide(op, 1, None)[0]
+    }
+
+    fn push_wide(&mut self, op: Op, width: usize, span: Option<Range<usize>>) -> Vec<Atom> {
+        let origin = span.map(|span| Origin { file: 0, start: span.start as u32, end: span.end as u32 });
+        let step = Step { var: Var(self.vars), width: width as u32, op, origin };
+        let values = step.vars().map(Atom::from).collect();
+        self.vars += step.width;
+        self.steps.push(step);
+        values
     }
 
     fn name(&mut self) -> Parse<String> {

@@ -1,8 +1,9 @@
 //! Prints a program so that it reads back. A value that is used once is written where it is used.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::{Atom, Block, FuncId, Function, Group, Groups, Op, Place, Program, Step, Var};
+use crate::{Atom, Block, FuncId, Function, Group, GroupId, Groups, Op, Place, Program, Step, Var};
 
 /// More applications of `p` than this are written `p[k]`.
 const MAX_SPELT_DROP: usize = 2;
@@ -10,19 +11,20 @@ const MAX_SPELT_DROP: usize = 2;
 const MAX_INLINE_HEIGHT: usize = 8;
 
 /// The text of `program`, with `entry` last, where a reader takes it as the default.
-/// `note` may give a comment for the group with each index.
+/// `note` may give a comment for each group.
 pub fn print(
     program: &Program,
     groups: &Groups,
     entry: FuncId,
-    note: impl Fn(usize) -> Option<String>,
+    note: impl Fn(GroupId) -> Option<String>,
 ) -> String {
+    let program = &*without_rival_main(program, entry);
     let mut out = String::new();
-    for oracle in &program.oracles {
+    for oracle in program.oracles.values() {
         _ = writeln!(out, "oracle {}({})\n", oracle.name, argument_list(&oracle.params, oracle.normal));
     }
-    let mut order: Vec<(usize, &Group)> = groups.list.iter().enumerate().collect();
-    order.sort_by_key(|&(index, _)| index == groups.index_of(entry));
+    let mut order: Vec<(GroupId, &Group)> = groups.list.iter().collect();
+    order.sort_by_key(|&(index, _)| index == groups.id_of(entry));
     for (index, group) in order {
         if let Some(note) = note(index) {
             _ = writeln!(out, "# {note}");
@@ -40,6 +42,20 @@ pub fn print(
     }
     out.truncate(out.trim_end().len());
     out + "\n"
+}
+
+/// A reader prefers `main` to the last function, so one that is not the entry gets another name.
+fn without_rival_main(program: &Program, entry: FuncId) -> Cow<'_, Program> {
+    let Some(rival) = program.find("main").filter(|&main| main != entry) else {
+        return Cow::Borrowed(program);
+    };
+    let mut name = String::from("main'");
+    while program.find(&name).is_some() || program.oracles.values().any(|oracle| oracle.name == name) {
+        name.push('\'');
+    }
+    let mut renamed = program.clone();
+    renamed.functions[rival].name = name;
+    Cow::Owned(renamed)
 }
 
 fn needs_braces(program: &Program, group: &Group) -> bool {
@@ -76,16 +92,18 @@ impl<'a> Printer<'a> {
     }
 
     fn function(mut self, indent: usize) -> String {
-        let head = format!("{}fn {} =", "  ".repeat(indent), signature(self.function));
+        let width = self.function.width();
+        let results = if width > 1 { format!(": N^{width}") } else { String::new() };
+        let head = format!("{}fn {}{results} =", "  ".repeat(indent), signature(self.function));
         format!("{head}{}\n", self.block(&self.function.body, indent))
     }
 
     /// The text that follows `=` or `=>` on a line with this indent.
     fn block(&mut self, block: &Block, indent: usize) -> String {
-        let mut lines = Vec::new();
+        let (mut lines, mut whole) = (Vec::new(), None);
         let is_whole =
-            |var: Var| block.result == var.into() && block.steps.last().is_some_and(|last| last.var == var);
-        let operands = block.steps.iter().flat_map(|step| step.op.operands()).chain([&block.result]);
+            |var: Var| block.steps.last().is_some_and(|last| last.var == var && last.gives(&block.results));
+        let operands = block.steps.iter().flat_map(|step| step.op.operands()).chain(&block.results);
         let used_here: rustc_hash::FxHashSet<Var> = operands.filter_map(|atom| atom.var()).collect();
         let has_lets = block.steps.iter().any(|step| !is_whole(step.var) && !self.may_nest(step, &used_here));
         for step in &block.steps {
@@ -98,16 +116,18 @@ impl<'a> Printer<'a> {
                 .max()
                 .unwrap_or(0);
             let text = self.op(&step.op, indent + usize::from(has_lets));
-            self.texts[step.var.index()] =
-                if is_whole(step.var) || self.may_nest(step, &used_here) && height < MAX_INLINE_HEIGHT {
-                    (text, height)
-                } else {
-                    let name = self.fresh_name();
-                    lines.push(format!("let {name} = {text} in"));
-                    (name, 0)
-                };
+            if is_whole(step.var) {
+                whole = Some(text);
+            } else if self.may_nest(step, &used_here) && height < MAX_INLINE_HEIGHT {
+                self.texts[step.var.index()] = (text, height);
+            } else {
+                for var in step.vars() {
+                    self.texts[var.index()] = (self.fresh_name(), 0);
+                }
+                lines.push(format!("let {} = {text} in", self.tuple(step.vars().map(Atom::from))));
+            }
         }
-        let result = self.atom(block.result);
+        let result = whole.unwrap_or_else(|| self.tuple(block.results.iter().copied()));
         if lines.is_empty() {
             return format!(" {result}");
         }
@@ -115,7 +135,10 @@ impl<'a> Printer<'a> {
     }
 
     fn may_nest(&self, step: &Step, used_here: &rustc_hash::FxHashSet<Var>) -> bool {
-        self.uses[step.var.index()] == 1 && used_here.contains(&step.var) && !matches!(step.op, Op::Case(_))
+        step.width == 1
+            && self.uses[step.var.index()] == 1
+            && used_here.contains(&step.var)
+            && !matches!(step.op, Op::Case(_))
     }
 
     fn op(&mut self, op: &Op, indent: usize) -> String {
@@ -139,12 +162,18 @@ impl<'a> Printer<'a> {
                 }
                 text + &"  ".repeat(indent) + "}"
             }
+            Op::Primitive(primitive, _) => format!("@{}({})", primitive.name(), args.join(", ")),
             Op::Call(..) | Op::Guarded { .. } | Op::Oracle(..) => {
                 let (name, normal) = self.program.target(op).expect("a call has a target");
                 let guard = if matches!(op, Op::Guarded { .. }) { "guarded " } else { "" };
                 format!("{guard}{name}({})", argument_list(&args, normal))
             }
         }
+    }
+
+    fn tuple(&self, atoms: impl Iterator<Item = Atom>) -> String {
+        let texts: Vec<String> = atoms.map(|atom| self.atom(atom)).collect();
+        if texts.len() == 1 { texts.concat() } else { format!("({})", texts.join(", ")) }
     }
 
     fn atom(&self, atom: Atom) -> String {

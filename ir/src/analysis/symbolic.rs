@@ -1,6 +1,6 @@
 //! Runs IR at compile time, on short constants and on inputs of which only the last bits are known.
 
-use crate::{Atom, Block, FuncId, Op, Outcome, Program, Suffix};
+use crate::{Atom, Block, Branch, FuncId, Op, Program, Suffix};
 
 /// The steps that one run may take, and how deep its calls and conditionals may nest.
 const FUEL: usize = 2000;
@@ -81,10 +81,12 @@ impl<'a> Run<'a> {
     }
 
     fn block(&mut self, block: &Block, values: &mut [Symbol]) -> Result<Symbol, Stuck> {
+        let [result] = block.results[..] else { return Err(Stuck::Unknown) };
         self.depth += 1;
         for step in &block.steps {
             self.fuel = self.fuel.checked_sub(1).filter(|_| self.depth <= MAX_DEPTH).ok_or(Stuck::Unknown)?;
             values[step.var.index()] = match &step.op {
+                _ if step.width > 1 => return Err(Stuck::Unknown),
                 Op::Append(base, suffix) => append(operand(*base, values)?, *suffix).ok_or(Stuck::Unknown)?,
                 Op::Call(callee, args) => {
                     let args = args.iter().map(|&arg| operand(arg, values)).collect::<Result<Vec<_>, _>>()?;
@@ -94,27 +96,29 @@ impl<'a> Run<'a> {
                     let outcome = self.test(operand(case.on, values)?, case.odd.is_some())?;
                     self.block(case.arm(outcome).ok_or(Stuck::Unknown)?, values)?
                 }
-                Op::Const(_) | Op::Guarded { .. } | Op::Oracle(..) => return Err(Stuck::Unknown),
+                Op::Const(_) | Op::Guarded { .. } | Op::Oracle(..) | Op::Primitive(..) => {
+                    return Err(Stuck::Unknown);
+                }
             };
         }
         self.depth -= 1;
-        operand(block.result, values)
+        operand(result, values)
     }
 
-    fn test(&mut self, symbol: Symbol, needs_bit: bool) -> Result<Outcome, Stuck> {
+    fn test(&mut self, symbol: Symbol, needs_bit: bool) -> Result<Branch, Stuck> {
         match symbol {
-            Symbol::Const(number) => Ok(Outcome::of(number)),
+            Symbol::Const(number) => Ok(Branch::of(number)),
             Symbol::Input(input, drop) => match drop.checked_sub(self.inputs[input].len) {
-                None => Ok(Outcome::of_bit(self.inputs[input].bits >> drop & 1 == 1)),
+                None => Ok(Branch::of_bit(self.inputs[input].bits >> drop & 1 == 1)),
                 Some(_) if needs_bit => Err(Stuck::NeedsInput),
                 Some(beyond) => {
                     self.assumed.margin = self.assumed.margin.max(beyond + 1);
-                    Ok(Outcome::NonZero)
+                    Ok(Branch::NonZero)
                 }
             },
             Symbol::Carried(argument, _) if !needs_bit => {
                 self.assumed.nonzero.push(argument);
-                Ok(Outcome::NonZero)
+                Ok(Branch::NonZero)
             }
             Symbol::Carried(..) | Symbol::Later(_) => Err(Stuck::Unknown),
         }

@@ -1,27 +1,30 @@
 //! Splits a program into simultaneous recursions, and works out the kind of each from its bodies.
 
-use std::fmt;
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
 
-use crate::{Atom, Block, Facts, FuncId, Op, Program, Step, Var, graph};
+use super::safety;
+use crate::{Atom, Block, Branch, Facts, FuncId, Kind, Op, Primitive, Program, Step, Var, graph};
 
-/// What a group's recursive calls pass. The best kind is the least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
-    /// Prefixes, for normal and for safe arguments: the algebra B⊂.
-    Prefix,
-    /// Prefixes for normal arguments and anything for safe ones: the algebra NB⊂.
-    Nested,
-    /// Anything.
-    General,
+/// Names a group of a program.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct GroupId(u32);
+entity_impl!(GroupId, "group");
+
+impl GroupId {
+    /// Its position among the groups.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// The groups of a program.
 #[derive(Clone, Debug)]
 pub struct Groups {
     /// Each group comes after all those that it calls.
-    pub list: Vec<Group>,
+    pub list: PrimaryMap<GroupId, Group>,
     /// For each function, its group and its position among the members.
-    homes: Vec<(usize, usize)>,
+    homes: Vec<(GroupId, usize)>,
 }
 
 /// Functions that all reach each other. One that is not recursive is a group with no calls.
@@ -37,6 +40,9 @@ pub struct Group {
     pub flaw: Option<(FuncId, String)>,
     /// Whether some path through a member makes more than one recursive call.
     pub branching: bool,
+    /// Whether its normal arguments are always a permutation of prefixes, and every cycle shortens one.
+    /// That holds of each kind but `general`, and may hold of that too.
+    pub descends: bool,
 }
 
 /// A call within a group.
@@ -62,6 +68,8 @@ pub struct RecursiveCall {
 pub enum Source {
     /// The caller's parameter with this index, less so many bits.
     Param(usize, u32),
+    /// The caller's parameter with this index, less at least so many bits, in the same storage.
+    Shifted(usize, u32),
     /// A short constant.
     Const(u64),
     /// A prefix of some parameter of its own kind, as the guard ensures.
@@ -75,12 +83,11 @@ impl Groups {
     pub fn of(program: &Program) -> Self {
         let ids: Vec<FuncId> = program.functions.keys().collect();
         let components = graph::components(ids.len(), call_edges(program));
-        let mut groups = Self { list: Vec::new(), homes: vec![(0, 0); ids.len()] };
-        for (group, component) in components.iter().enumerate() {
-            component
-                .iter()
-                .enumerate()
-                .for_each(|(member, &function)| groups.homes[function] = (group, member));
+        let mut groups = Self { list: PrimaryMap::new(), homes: vec![(GroupId(0), 0); ids.len()] };
+        for (group, component) in (0..).map(GroupId).zip(&components) {
+            for (member, &function) in component.iter().enumerate() {
+                groups.homes[function] = (group, member);
+            }
         }
         for component in components {
             let group =
@@ -90,14 +97,14 @@ impl Groups {
         groups
     }
 
-    /// The position in `list` of the group of `function`.
-    pub fn index_of(&self, function: FuncId) -> usize {
+    /// The id of the group of `function`.
+    pub fn id_of(&self, function: FuncId) -> GroupId {
         self.homes[function.index()].0
     }
 
     /// The group of `function`.
     pub fn group_of(&self, function: FuncId) -> &Group {
-        &self.list[self.index_of(function)]
+        &self.list[self.id_of(function)]
     }
 
     /// The position of `function` among the members of its group.
@@ -107,7 +114,7 @@ impl Groups {
 
     /// Whether two functions are in one group.
     pub fn together(&self, one: FuncId, other: FuncId) -> bool {
-        self.index_of(one) == self.index_of(other)
+        self.id_of(one) == self.id_of(other)
     }
 
     /// The members of `group`, each after those that it calls without shortening an argument.
@@ -130,15 +137,19 @@ impl Groups {
             kind: Kind::Prefix,
             flaw: None,
             branching: false,
+            descends: true,
         };
         for &id in &members {
             let function = &program.functions[id];
             let recursive = |op: &Op| op.callee().is_some_and(|callee| self.together(callee, id));
             group.branching |= most_on_a_path(&function.body, &recursive) > 1;
+            let mut shifts = Shifts { arity: function.arity(), found: FxHashMap::default() };
             Facts::default().visit(&function.body, &mut |step, facts| {
+                shifts.note(step, facts);
                 if let Some(callee) = step.op.callee().filter(|_| recursive(&step.op)) {
-                    let call = RecursiveCall::new(program, id, callee, step, facts);
+                    let call = RecursiveCall::new(program, (id, callee), step, facts, &shifts);
                     if let Some((kind, reason)) = call.flaw(program) {
+                        group.descends &= kind != Kind::General;
                         group.weaken(kind, id, reason);
                     }
                     group.calls.push(call);
@@ -147,16 +158,14 @@ impl Groups {
                     group.weaken(Kind::Nested, id, "its guard does not test the safe arguments".into());
                 }
             });
-            let mut unsafe_values: Vec<bool> = (0..function.vars as usize)
-                .map(|var| var >= function.normal && var < function.arity())
-                .collect();
-            if let Err(callee) = spread(program, &function.body, &mut unsafe_values, &recursive) {
+            if let Some(callee) = safety::leak(program, function, &recursive) {
                 let reason =
                     format!("a safe argument or a recursive result reaches a normal position of `{callee}`");
                 group.weaken(Kind::General, id, reason);
             }
         }
         if !group.calls.is_empty() && self.unfolding_order(&group).is_none() {
+            group.descends = false;
             group.weaken(Kind::General, members[0], "some cycle of calls shortens no normal argument".into());
         }
         group
@@ -182,21 +191,61 @@ impl Group {
     }
 }
 
+impl Source {
+    /// The caller's parameter that the code shows this to be a prefix of, and the bits that are surely gone.
+    pub fn prefix_of(self) -> Option<(usize, u32)> {
+        match self {
+            Self::Param(param, drop) | Self::Shifted(param, drop) => Some((param, drop)),
+            Self::Const(_) | Self::Guard | Self::Computed => None,
+        }
+    }
+}
+
+/// The variables of one body that are right shifts of its parameters.
+struct Shifts {
+    arity: usize,
+    /// Each with its parameter, and the bits that are surely gone.
+    found: FxHashMap<Var, (usize, u32)>,
+}
+
+impl Shifts {
+    fn note(&mut self, step: &Step, facts: &Facts) {
+        let Op::Primitive(Primitive::ShiftRight, operands) = &step.op else { return };
+        let Some((param, dropped)) = self.source(operands[0]).prefix_of() else { return };
+        let shifts = facts.outcome(operands[1]).is_some_and(|branch| branch != Branch::Zero);
+        self.found.insert(step.var, (param, dropped.saturating_add(shifts.into())));
+    }
+
+    fn source(&self, atom: Atom) -> Source {
+        match atom {
+            Atom::Const(number) => Source::Const(number),
+            Atom::Place(place) if place.var.index() < self.arity => {
+                Source::Param(place.var.index(), place.drop)
+            }
+            Atom::Place(place) => match self.found.get(&place.var) {
+                Some(&(param, dropped)) => Source::Shifted(param, dropped.saturating_add(place.drop)),
+                None => Source::Computed,
+            },
+        }
+    }
+}
+
 impl RecursiveCall {
-    fn new(program: &Program, caller: FuncId, callee: FuncId, step: &Step, facts: &Facts) -> Self {
+    fn new(
+        program: &Program,
+        (caller, callee): (FuncId, FuncId),
+        step: &Step,
+        facts: &Facts,
+        shifts: &Shifts,
+    ) -> Self {
         let function = &program.functions[caller];
         let guarded = match step.op {
             Op::Guarded { safe_too: true, .. } => function.arity(),
             Op::Guarded { .. } => function.normal,
             _ => 0,
         };
-        let source = |(position, &atom): (usize, &Atom)| match atom {
-            _ if position < guarded => Source::Guard,
-            Atom::Const(number) => Source::Const(number),
-            Atom::Place(place) if place.var.index() < function.arity() => {
-                Source::Param(place.var.index(), place.drop)
-            }
-            Atom::Place(_) => Source::Computed,
+        let source = |(position, &atom): (usize, &Atom)| {
+            if position < guarded { Source::Guard } else { shifts.source(atom) }
         };
         let args: Vec<Source> = step.op.operands().iter().enumerate().map(source).collect();
         let nonzero: Vec<usize> =
@@ -205,7 +254,8 @@ impl RecursiveCall {
         let shortened = if guarded > 0 {
             (0..function.normal).collect()
         } else {
-            nonzero.iter().copied().filter(|&param| !normal.contains(&Source::Param(param, 0))).collect()
+            let is_passed_whole = |param| normal.iter().any(|source| source.prefix_of() == Some((param, 0)));
+            nonzero.iter().copied().filter(|&param| !is_passed_whole(param)).collect()
         };
         Self { caller, callee, site: step.var, args, nonzero, shortened }
     }
@@ -215,7 +265,7 @@ impl RecursiveCall {
         let (normal, safe) = self.args.split_at(callee.normal);
         let mut passed = vec![false; caller.normal];
         let descended = |source: &Source| match *source {
-            Source::Param(param, _) => {
+            Source::Param(param, _) | Source::Shifted(param, _) => {
                 passed.get_mut(param).is_some_and(|passed| !std::mem::replace(passed, true))
             }
             Source::Const(0) | Source::Guard => true,
@@ -247,40 +297,4 @@ fn most_on_a_path(block: &Block, counts: &impl Fn(&Op) -> bool) -> usize {
         op => usize::from(counts(op)),
     };
     block.steps.iter().map(count).sum()
-}
-
-/// Marks what depends on a safe argument or a recursive result, and says whether the block's result does.
-/// Fails with the name of a function that gets such a value in a normal position.
-fn spread<'p>(
-    program: &'p Program,
-    block: &Block,
-    marked: &mut [bool],
-    recursive: &impl Fn(&Op) -> bool,
-) -> Result<bool, &'p str> {
-    let is_marked = |marked: &[bool], atom: &Atom| atom.var().is_some_and(|var| marked[var.index()]);
-    for Step { var, op } in &block.steps {
-        let mut depends = recursive(op) || op.operands().iter().any(|atom| is_marked(marked, atom));
-        if let Some((name, normal)) = program.target(op)
-            && op.operands()[..normal].iter().any(|atom| is_marked(marked, atom))
-        {
-            return Err(name);
-        }
-        if let Op::Case(case) = op {
-            for (_, arm) in case.arms() {
-                depends |= spread(program, arm, marked, recursive)?;
-            }
-        }
-        marked[var.index()] = depends;
-    }
-    Ok(is_marked(marked, &block.result))
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
-            Self::Prefix => "prefix",
-            Self::Nested => "nested",
-            Self::General => "general",
-        })
-    }
 }

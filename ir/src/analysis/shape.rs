@@ -18,8 +18,8 @@ impl Block {
     pub fn continuation(&self, index: usize) -> Continuation {
         let value = Atom::from(self.steps[index].var);
         match &self.steps[index + 1..] {
-            [] if self.result == value => Continuation::Append(Suffix::default()),
-            [last] if self.result == last.var.into() => match last.op {
+            [] if self.steps[index].gives(&self.results) => Continuation::Append(Suffix::default()),
+            [last] if last.gives(&self.results) && self.steps[index].width == 1 => match last.op {
                 Op::Append(to, suffix) if to == value => Continuation::Append(suffix),
                 _ => Continuation::Other,
             },
@@ -47,13 +47,15 @@ impl Comparison {
     fn blocks(&mut self, one: &Block, other: &Block) -> bool {
         one.steps.len() == other.steps.len()
             && one.steps.iter().zip(&other.steps).all(|(one, other)| {
-                self.renamed.insert(one.var, other.var);
+                self.renamed.extend(one.vars().zip(other.vars()));
                 let (left, right) = (one.op.operands(), other.op.operands());
-                left.len() == right.len()
+                one.width == other.width
+                    && left.len() == right.len()
                     && left.iter().zip(right).all(|(&left, &right)| self.atoms(left, right))
                     && self.ops(one.var, &one.op, &other.op)
             })
-            && self.atoms(one.result, other.result)
+            && one.results.len() == other.results.len()
+            && one.results.iter().zip(&other.results).all(|(&one, &other)| self.atoms(one, other))
     }
 
     fn ops(&mut self, var: Var, one: &Op, other: &Op) -> bool {
@@ -65,6 +67,7 @@ impl Comparison {
             }
             (Op::Call(one, _), Op::Call(other, _)) => one == other,
             (Op::Oracle(one, _), Op::Oracle(other, _)) => one == other,
+            (Op::Primitive(one, _), Op::Primitive(other, _)) => one == other,
             (Op::Case(one), Op::Case(other)) => {
                 one.odd.is_some() == other.odd.is_some()
                     && one.arms().zip(other.arms()).all(|((_, one), (_, other))| self.blocks(one, other))

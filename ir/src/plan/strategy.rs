@@ -3,9 +3,9 @@
 use std::cell::OnceCell;
 use std::fmt;
 
+use super::tape::tapes;
 use crate::automata::{Fold, Sink, Transducer};
 use crate::bounds::{self, Bound};
-use crate::tape::tapes;
 use crate::{
     Block, Continuation, Flow, FuncId, Group, Groups, Kind, Op, Optimisation, Optimisations, Program, Source,
 };
@@ -102,7 +102,7 @@ pub fn strategies(program: &Program, groups: &Groups, enabled: Optimisations) ->
         }
         strategy
     };
-    groups.list.iter().map(strategy).collect()
+    groups.list.values().map(strategy).collect()
 }
 
 fn recursion(

@@ -1,18 +1,31 @@
 //! Follows parameters around a group. Two are in one class if a recursive call passes a prefix of one
 //! as the other, and both are normal or both are safe.
 
+use cranelift_entity::{PrimaryMap, entity_impl};
 use petgraph::unionfind::UnionFind;
 
 use crate::{FuncId, Group, Program, Source};
 
+/// Names a class of one group's parameters.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ClassId(u32);
+entity_impl!(ClassId, "class");
+
+impl ClassId {
+    /// Its position among the classes.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// The classes of one group's parameters.
 #[derive(Clone, Debug)]
 pub struct Flow {
-    /// Indexed by the numbers that [`Flow::class_of`] gives.
-    pub classes: Vec<Class>,
+    /// What happens to each.
+    pub classes: PrimaryMap<ClassId, Class>,
     members: Vec<FuncId>,
     /// For each member, the class of each parameter, and whether the body uses it.
-    params: Vec<Vec<(usize, bool)>>,
+    params: Vec<Vec<(ClassId, bool)>>,
 }
 
 /// What recursive calls do to the parameters of one class.
@@ -60,24 +73,33 @@ impl Flow {
                         sets.union(target, slot(call.caller, from));
                         mark.dropped |= drop > 0;
                     }
+                    Source::Shifted(from, _) if (from < caller.normal) == is_normal => {
+                        sets.union(target, slot(call.caller, from));
+                        mark.dropped = true;
+                    }
                     Source::Guard => {
                         let own_kind =
                             if is_normal { 0..caller.normal } else { caller.normal..caller.arity() };
-                        own_kind.for_each(|from| _ = sets.union(target, slot(call.caller, from)));
+                        for from in own_kind {
+                            sets.union(target, slot(call.caller, from));
+                        }
                         (mark.dropped, mark.foreign) = (true, true);
                     }
                     Source::Const(0) => mark.zeroed = true,
-                    Source::Param(..) | Source::Const(_) | Source::Computed => mark.foreign = true,
+                    Source::Param(..) | Source::Shifted(..) | Source::Const(_) | Source::Computed => {
+                        mark.foreign = true
+                    }
                 }
             }
         }
-        let mut flow = Self { classes: Vec::new(), members: group.members.clone(), params: Vec::new() };
+        let mut flow =
+            Self { classes: PrimaryMap::new(), members: group.members.clone(), params: Vec::new() };
         let mut numbers = vec![None; slots];
         for &id in &group.members {
-            let mut params: Vec<(usize, bool)> = Vec::new();
+            let mut params: Vec<(ClassId, bool)> = Vec::new();
             for (param, used) in program.functions[id].used_params().into_iter().enumerate() {
-                let number = *numbers[sets.find_mut(slot(id, param))].get_or_insert(flow.classes.len());
-                flow.classes.resize(flow.classes.len().max(number + 1), Class::default());
+                let number = *numbers[sets.find_mut(slot(id, param))]
+                    .get_or_insert_with(|| flow.classes.push(Class::default()));
                 params.push((number, used));
                 let (class, mark) = (&mut flow.classes[number], marks[slot(id, param)]);
                 if used {
@@ -93,13 +115,13 @@ impl Flow {
         flow
     }
 
-    /// The number of the class of a member's parameter.
-    pub fn class_of(&self, function: FuncId, param: usize) -> usize {
+    /// The class of a member's parameter.
+    pub fn class_of(&self, function: FuncId, param: usize) -> ClassId {
         self.params[position(&self.members, function)][param].0
     }
 
-    /// The parameters that a member uses, each with the number of its class.
-    pub fn used_params(&self, function: FuncId) -> impl Iterator<Item = (usize, usize)> {
+    /// The parameters that a member uses, each with its class.
+    pub fn used_params(&self, function: FuncId) -> impl Iterator<Item = (usize, ClassId)> {
         let params = self.params[position(&self.members, function)].iter().enumerate();
         params.filter(|(_, (_, used))| *used).map(|(param, &(class, _))| (param, class))
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::size_change::{self, Descent, Edge, Thread};
-use crate::{FuncId, Group, Kind, Program, RecursiveCall, Source};
+use crate::{FuncId, Group, Program, RecursiveCall, Source};
 
 /// The most edges that are explored.
 const MAX_EDGES: usize = 200_000;
@@ -13,7 +13,7 @@ const MAX_EDGES: usize = 200_000;
 /// As in elaboration, a function counts as a different one for each set of normal arguments that are
 /// known to be 0. It cannot then make a call that needs one of them not to be.
 pub fn descent(program: &Program, group: &Group) -> Descent {
-    if group.kind != Kind::General {
+    if group.descends {
         return Descent::Holds;
     }
     let mut calls: FxHashMap<FuncId, Vec<&RecursiveCall>> = FxHashMap::default();
@@ -32,7 +32,7 @@ pub fn descent(program: &Program, group: &Group) -> Descent {
             let args = &call.args[..program.functions[call.callee].normal];
             let passes_zero = |source: &Source| {
                 *source == Source::Const(0)
-                    || matches!(*source, Source::Param(param, _) if is_zero.get(param) == Some(&true))
+                    || source.prefix_of().is_some_and(|(param, _)| is_zero.get(param) == Some(&true))
             };
             let to = *numbers
                 .entry((call.callee, args.iter().map(passes_zero).collect()))
@@ -40,8 +40,8 @@ pub fn descent(program: &Program, group: &Group) -> Descent {
                     vertices.push(vertex.clone());
                     vertices.len() - 1
                 });
-            let thread = |source: &Source| match *source {
-                Source::Param(param, drop) if param < is_zero.len() => {
+            let thread = |source: &Source| match source.prefix_of() {
+                Some((param, drop)) if param < is_zero.len() => {
                     Some(Thread { from: param as u16, shorter: drop > 0 && call.nonzero.contains(&param) })
                 }
                 _ => None,

@@ -7,8 +7,8 @@
 use cbcc_runtime::abi::MAX_INPUTS;
 
 use super::{Inputs, inputs_that_matter, project, refuse_outer_loop, symbols_per_lookup};
-use crate::symbolic::{Assumptions, Run, Stuck, Symbol, evaluate};
-use crate::{Flow, FuncId, Group, Groups, Program, Suffix};
+use crate::analysis::symbolic::{Assumptions, Run, Stuck, Symbol, evaluate};
+use crate::{ClassId, Flow, FuncId, Group, Groups, Program, Suffix};
 
 const MAX_MEMBERS: usize = 16;
 const MAX_STATES: usize = 256;
@@ -23,7 +23,7 @@ const SAMPLES: u64 = 16;
 #[derive(Clone, Debug)]
 pub struct Fold {
     /// What it reads. Parameters are given by their class in the group's [`Flow`].
-    pub inputs: Inputs,
+    pub inputs: Inputs<ClassId>,
     /// For each state, the result of each member.
     pub states: Vec<Vec<u64>>,
     /// Whether it may start from results that the program itself would never compute.
@@ -37,9 +37,8 @@ pub struct Fold {
 impl Fold {
     /// The automaton for `group`, if it has one.
     pub(crate) fn find(program: &Program, groups: &Groups, group: &Group, flow: &Flow) -> Option<Self> {
-        let used: Vec<usize> =
-            (0..flow.classes.len()).filter(|&class| flow.classes[class].width > 0).collect();
-        let steady = |&class: &usize| flow.classes[class].has_one_origin() && !flow.classes[class].zeroed;
+        let used: Vec<ClassId> = flow.classes.keys().filter(|&class| flow.classes[class].width > 0).collect();
+        let steady = |&class: &ClassId| flow.classes[class].has_one_origin() && !flow.classes[class].zeroed;
         let complete = |&id: &FuncId| flow.used_params(id).count() == used.len();
         if group.members.len() > MAX_MEMBERS
             || !used.iter().all(steady)
@@ -47,7 +46,7 @@ impl Fold {
         {
             return None;
         }
-        let classes: Vec<usize> = used.into_iter().filter(|&class| flow.classes[class].dropped).collect();
+        let classes: Vec<ClassId> = used.into_iter().filter(|&class| flow.classes[class].dropped).collect();
         let explorer = Explorer { program, groups, group, flow, classes };
         let seeds = explorer.seeds();
         let strides = (1..=MAX_STRIDE)
@@ -90,7 +89,7 @@ struct Explorer<'a> {
     group: &'a Group,
     flow: &'a Flow,
     /// The classes that get shorter.
-    classes: Vec<usize>,
+    classes: Vec<ClassId>,
 }
 
 impl Explorer<'_> {
@@ -138,7 +137,7 @@ impl Explorer<'_> {
             params: self.classes.clone(),
             read: read.iter().map(|&input| self.classes[input]).collect(),
             margin,
-            nonzero,
+            nonzero: nonzero.into_iter().map(|class| ClassId::from_u32(class as u32)).collect(),
         };
         (read.len() <= MAX_INPUTS).then(|| Fold {
             inputs,
@@ -185,12 +184,12 @@ impl Explorer<'_> {
         self.args(member, Symbol::Const(0), |class| {
             match self.classes.iter().position(|&input| input == class) {
                 Some(input) => Symbol::Input(input, drop),
-                None => Symbol::Carried(class, Suffix::default()),
+                None => Symbol::Carried(class.index(), Suffix::default()),
             }
         })
     }
 
-    fn args<T: Clone>(&self, member: FuncId, unused: T, of_class: impl Fn(usize) -> T) -> Vec<T> {
+    fn args<T: Clone>(&self, member: FuncId, unused: T, of_class: impl Fn(ClassId) -> T) -> Vec<T> {
         let mut args = vec![unused; self.program.functions[member].arity()];
         self.flow.used_params(member).for_each(|(param, class)| args[param] = of_class(class));
         args

@@ -10,20 +10,20 @@ mod transducer;
 pub use fold::Fold;
 pub use transducer::{Binding, Sink, State, Transducer, Transition};
 
-use crate::symbolic::{Stuck, Symbol};
+use crate::analysis::symbolic::{Stuck, Symbol};
 use crate::{FuncId, Groups};
 
 /// The numbers that an automaton takes bits from, in step with each other.
 #[derive(Clone, Debug)]
-pub struct Inputs {
+pub struct Inputs<Param = usize> {
     /// The parameters that get shorter.
-    pub params: Vec<usize>,
+    pub params: Vec<Param>,
     /// Those among them whose bits matter. Bit `i` of a symbol is from the `i`th.
-    pub read: Vec<usize>,
+    pub read: Vec<Param>,
     /// The automaton must leave this many bits of each input untouched.
     pub margin: u32,
     /// Other parameters, which must not be 0.
-    pub nonzero: Vec<usize>,
+    pub nonzero: Vec<Param>,
 }
 
 /// The most table entries that an automaton gets, unless a step of one symbol needs more.

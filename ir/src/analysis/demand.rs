@@ -49,9 +49,11 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn block(&mut self, block: &Block) {
-        self.atom(block.result);
+        for &result in &block.results {
+            self.atom(result);
+        }
         for step in block.steps.iter().rev() {
-            if !self.vars[step.var.index()] {
+            if !step.vars().any(|var| self.vars[var.index()]) {
                 continue;
             }
             match &step.op {

@@ -1,39 +1,14 @@
 //! What the enclosing conditionals have shown about variables.
 
-use crate::{Atom, Block, Op, Place, Step, Var};
-
-/// The result of testing a number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    /// It is 0.
-    Zero,
-    /// It is not 0.
-    NonZero,
-    /// It is even and not 0.
-    Even,
-    /// It is odd.
-    Odd,
-}
-
-impl Outcome {
-    /// The outcome for a known number.
-    pub fn of(number: u64) -> Self {
-        if number == 0 { Self::Zero } else { Self::of_bit(number & 1 == 1) }
-    }
-
-    /// The outcome for a number that is not 0 and ends in `bit`.
-    pub fn of_bit(bit: bool) -> Self {
-        if bit { Self::Odd } else { Self::Even }
-    }
-}
+use crate::{Atom, Block, Branch, Op, Place, Step, Var};
 
 /// The tests on the path to some point of a body, innermost last.
 #[derive(Clone, Debug, Default)]
-pub struct Facts(Vec<(Atom, Outcome)>);
+pub struct Facts(Vec<(Atom, Branch)>);
 
 impl Facts {
     /// Records a test on entering one of its arms.
-    pub fn push(&mut self, on: Atom, outcome: Outcome) {
+    pub fn push(&mut self, on: Atom, outcome: Branch) {
         self.0.push((on, outcome));
     }
 
@@ -45,26 +20,26 @@ impl Facts {
     /// The length that `var` has at least.
     pub fn min_len(&self, var: Var) -> u32 {
         let implied = |(drop, outcome)| match outcome {
-            Outcome::Zero => 0,
-            Outcome::NonZero | Outcome::Odd => drop + 1,
+            Branch::Zero => 0,
+            Branch::NonZero | Branch::Odd => drop + 1,
             // There are no leading zeros, so an even number has another bit.
-            Outcome::Even => drop + 2,
+            Branch::Even => drop + 2,
         };
         self.about(var).map(implied).max().unwrap_or(0)
     }
 
     /// What testing `atom` would show, as far as that is known.
-    pub fn outcome(&self, atom: Atom) -> Option<Outcome> {
+    pub fn outcome(&self, atom: Atom) -> Option<Branch> {
         let Place { var, drop } = match atom {
-            Atom::Const(number) => return Some(Outcome::of(number)),
+            Atom::Const(number) => return Some(Branch::of(number)),
             Atom::Place(place) => place,
         };
         let decided = self.about(var).find_map(|(tested, outcome)| match outcome {
-            Outcome::Zero if tested <= drop => Some(outcome),
-            Outcome::Even | Outcome::Odd if tested == drop => Some(outcome),
+            Branch::Zero if tested <= drop => Some(outcome),
+            Branch::Even | Branch::Odd if tested == drop => Some(outcome),
             _ => None,
         });
-        decided.or_else(|| (self.min_len(var) > drop).then_some(Outcome::NonZero))
+        decided.or_else(|| (self.min_len(var) > drop).then_some(Branch::NonZero))
     }
 
     /// Visits every step of `block` with the facts that hold there.
@@ -81,7 +56,7 @@ impl Facts {
         }
     }
 
-    fn about(&self, var: Var) -> impl Iterator<Item = (u32, Outcome)> {
+    fn about(&self, var: Var) -> impl Iterator<Item = (u32, Branch)> {
         self.0.iter().filter_map(move |&(atom, outcome)| match atom {
             Atom::Place(place) if place.var == var => Some((place.drop, outcome)),
             _ => None,

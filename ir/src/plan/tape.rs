@@ -4,14 +4,14 @@
 //! The tape is never tested or shortened, and each version of it is used once, to make the next. So
 //! whatever an earlier call appended is still there to be copied.
 
-use crate::demand::{Demand, demanded_params};
+use crate::analysis::demand::{Demand, demanded_params};
 use crate::{Atom, Block, FuncId, Groups, Op, Program, Var};
 
 /// For each function, its tape if it has one.
 pub(crate) fn tapes(program: &Program, groups: &Groups) -> Vec<Option<usize>> {
     let lengthens = demanded_params(program, Demand::Length);
     let mut tapes = vec![None; program.functions.len()];
-    for group in &groups.list {
+    for group in groups.list.values() {
         for &id in &group.members {
             let function = &program.functions[id];
             let mut candidates =
@@ -65,7 +65,7 @@ impl Check<'_> {
                     self.tapes[callee.index()].filter(|&tape| self.is_version(args[tape]))
                 }
                 Op::Guarded { .. } => return None,
-                Op::Const(_) | Op::Oracle(..) | Op::Case(_) => None,
+                Op::Const(_) | Op::Oracle(..) | Op::Primitive(..) | Op::Case(_) => None,
             };
             let fits = |(index, &atom): (usize, &Atom)| {
                 if Some(index) == position { atom == latest.into() } else { !self.is_version(atom) }
@@ -89,7 +89,8 @@ impl Check<'_> {
                 self.versions[latest.index()] = true;
             }
         }
-        match block.result {
+        let [result] = block.results[..] else { return None };
+        match result {
             result if result == latest.into() => Some(Gives::Tape),
             result => (latest == first && !self.is_version(result)).then_some(Gives::Other),
         }

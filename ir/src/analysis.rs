@@ -1,0 +1,10 @@
+//! Questions about a program's structure, which the verifier, the bounds, the passes and the planner share.
+
+pub(crate) mod demand;
+pub(crate) mod descent;
+pub(crate) mod facts;
+pub(crate) mod flow;
+pub(crate) mod groups;
+mod safety;
+pub(crate) mod shape;
+pub(crate) mod symbolic;
