@@ -25,13 +25,30 @@ pub enum Optimisation {
     Specialise,
     /// An owned string is handed to the callee, which can then append in place.
     Reuse,
-    /// Branches that differ only in the bits that they append become one.
+    /// Branches that differ only in the bits that they append become one, and short ones on integers
+    /// become selections.
     Branchless,
+    /// Calls become primitives, where a function is proved to compute one.
+    Meanings,
+    /// A value that is proved short, or of which only the last bits matter, is a machine integer.
+    Integers,
+    /// So is one that grows by a bounded amount a call.
+    Counters,
+    /// A primitive on other values is worked out inline where they happen to be short.
+    ShortPaths,
+    /// A tree of tests of one field's bits becomes a few comparisons.
+    Comparisons,
+    /// A recursion that always drops the same bits starts at the bottom and goes up, with no frames.
+    Climbs,
+    /// Such a loop takes many steps at once if its step is linear over GF(2), or has few states.
+    Leaps,
+    /// A table of cheap, short results is filled in order, with no frames.
+    Fills,
 }
 
 impl Optimisation {
     /// Each optimisation, with its name on the command line.
-    pub const NAMED: [(&str, Self); 11] = [
+    pub const NAMED: [(&str, Self); 19] = [
         ("words", Self::Words),
         ("tables", Self::Tables),
         ("folds", Self::Folds),
@@ -43,12 +60,20 @@ impl Optimisation {
         ("specialise", Self::Specialise),
         ("reuse", Self::Reuse),
         ("branchless", Self::Branchless),
+        ("meanings", Self::Meanings),
+        ("integers", Self::Integers),
+        ("counters", Self::Counters),
+        ("short-paths", Self::ShortPaths),
+        ("comparisons", Self::Comparisons),
+        ("climbs", Self::Climbs),
+        ("leaps", Self::Leaps),
+        ("fills", Self::Fills),
     ];
 }
 
 /// A set of optimisations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Optimisations(u16);
+pub struct Optimisations(u32);
 
 impl Optimisations {
     /// Every one.
@@ -69,7 +94,7 @@ impl Optimisations {
 
 impl From<Optimisation> for Optimisations {
     fn from(optimisation: Optimisation) -> Self {
-        Self(1 << optimisation as u16)
+        Self(1 << optimisation as u32)
     }
 }
 
