@@ -10,6 +10,7 @@
 mod analysis;
 pub mod bounds;
 pub mod graph;
+pub mod meanings;
 mod options;
 pub mod passes;
 pub mod plan;
