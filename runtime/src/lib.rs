@@ -1,4 +1,4 @@
-//! Binary strings, their memory and limits, and the C ABI that generated code calls.
+//! Binary strings, their arithmetic, memory and limits, and the C ABI that generated code calls.
 //!
 //! This crate is internal to `cbcc` and is not public API.
 //!
@@ -8,38 +8,33 @@
 //! - [`Number`] is immutable and belongs to the host. It can cross threads.
 //! - [`View`] borrows a prefix of any number.
 //! - [`Value`] belongs to one evaluation. Its [`Heap`] counts it against the [`Limits`].
+//!
+//! Each folder uses only those above it:
+//!
+//! | folder | its job |
+//! |---|---|
+//! | `cpu` | which instructions this machine has, and vectors of words |
+//! | `metering` | time and memory limits, and containers that count against them |
+//! | `limbs` | long arithmetic on plain slices of words, least significant first |
+//! | `strings` | the three types, and appending |
+//! | `numerals` | numbers as decimal, hexadecimal and binary digits |
+//! | [`arithmetic`] | the primitives of the IR, on values |
+//! | [`abi`] | what generated code calls |
+//!
+//! Whatever returns a [`Stop`] reports refused memory with it, and never aborts.
 
 #![expect(unsafe_code, reason = "this crate owns the string representation")]
 
 pub mod abi;
-mod append;
-mod convolution;
-mod funnel;
-mod guard;
-mod heap;
-mod key_index;
-pub mod layout;
-mod limits;
-mod number;
-mod numeral;
-mod radix;
-mod stack;
-mod value;
-mod vectors;
-mod view;
+pub mod arithmetic;
+mod cpu;
+mod limbs;
+mod metering;
+mod numerals;
+mod strings;
 
-pub use guard::match_prefixes;
-pub use heap::Heap;
-pub use key_index::KeyIndex;
-pub use limits::{Limits, Meter, Stop, Watcher};
-pub use number::Number;
-pub use numeral::{Format, NumeralError};
-pub use stack::Stack;
-pub use value::Value;
-pub use view::View;
-
-/// Answers a call of the oracle with the given index. An oracle that fails returns [`Stop::Oracle`].
-pub type Oracles<'a> = &'a (dyn Fn(usize, Vec<Number>) -> Result<Number, Stop> + Sync);
-
-/// For programs that call no oracle.
-pub const NO_ORACLES: Oracles<'static> = &|_, _| Err(Stop::Oracle);
+pub use metering::{KeyIndex, Limits, Meter, Stack, Stop, Watcher};
+pub use numerals::{Format, NumeralError};
+pub use strings::{
+    Heap, NO_ORACLES, Number, Oracles, Text, TextBuilder, Value, View, layout, match_prefixes,
+};

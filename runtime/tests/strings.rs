@@ -1,6 +1,8 @@
 //! Strings and numerals against `num-bigint`, at lengths around every word boundary.
 
-use cbcc_runtime::{Format, Heap, Limits, Meter, Number, NumeralError, Stop, Value, match_prefixes};
+use cbcc_runtime::{
+    Format, Heap, Limits, Meter, Number, NumeralError, Stop, TextBuilder, Value, match_prefixes,
+};
 use num_bigint::BigUint;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
@@ -110,4 +112,49 @@ fn a_guard_finds_the_permutation() {
     assert_eq!(matched([0b11, 0b11], [0b1100, 0b10], 2), None);
     assert_eq!(matched([0b1, 0b10], [0b11, 0b10], 1), Some(vec![0, 1]));
     assert_eq!(matched([0b1, 0b11], [0b11, 0b10], 1), None);
+}
+
+#[test]
+fn bytes_in_either_order_make_the_same_number() {
+    let rng = &mut SmallRng::seed_from_u64(3);
+    for bits in 0..300 {
+        let big = random(rng, bits);
+        let mut bytes = big.to_bytes_le();
+        bytes.resize(bytes.len() + bits as usize % 11, 0);
+        let ours = Number::try_from_le_bytes(&bytes).unwrap();
+        assert!(ours.view().limbs().eq(big.iter_u64_digits()));
+        let mut written = vec![0xaa; bytes.len()];
+        ours.view().write_le_bytes(&mut written);
+        assert_eq!(written, bytes);
+        bytes.reverse();
+        assert_eq!(Number::try_from_be_bytes(&bytes), Ok(ours));
+    }
+}
+
+#[test]
+fn a_text_is_a_one_and_then_its_bytes_however_they_arrive() {
+    let rng = &mut SmallRng::seed_from_u64(4);
+    for len in (0..100).chain([16_383, 16_384, 16_392, 16_400, 100_001]) {
+        let bytes: Vec<u8> = (0..len).map(|_| if rng.random() { rng.random() } else { 0 }).collect();
+        let expected = number(&BigUint::from_bytes_be(&[&[1], &bytes[..]].concat()));
+        assert_eq!(Number::try_from_text(&bytes).as_ref(), Ok(&expected));
+
+        let mut builder = TextBuilder::with_capacity(rng.random_range(0..=2 * len)).unwrap();
+        let mut rest = &bytes[..];
+        while !rest.is_empty() {
+            let piece;
+            (piece, rest) = rest.split_at(rng.random_range(0..30).min(rest.len()));
+            builder.push(piece).unwrap();
+        }
+        assert_eq!(builder.finish(), expected);
+
+        // A prefix has stale bits after it.
+        let longer = expected.followed_by(&[true; 5]);
+        let (text, mut written) = (longer.view().prefix(5).text().unwrap(), Vec::new());
+        text.write_to(&mut written).unwrap();
+        assert_eq!((text.len(), written), (len, bytes));
+        assert!(longer.view().text().is_none());
+    }
+    assert!(Number::ZERO.view().text().is_none());
+    assert_eq!(TextBuilder::with_capacity(u64::MAX).err(), Some(Stop::SystemMemory));
 }

@@ -6,7 +6,7 @@
 use std::mem::{MaybeUninit, offset_of};
 use std::{array, slice};
 
-use super::Context;
+use super::context::Context;
 use super::pending::Pending;
 use crate::layout::{Raw, low_mask};
 use crate::{Stop, View};

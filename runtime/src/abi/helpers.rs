@@ -5,12 +5,13 @@
 
 use std::slice;
 
-use super::Context;
+use super::arithmetic::*;
 use super::automata::{cbcc_rt_fold, cbcc_rt_run_table, cbcc_rt_run_words};
+use super::context::Context;
 use super::pending::{cbcc_rt_finish, cbcc_rt_finish_reversed, cbcc_rt_spill};
-use super::table::{cbcc_rt_close_table, cbcc_rt_find_cell, cbcc_rt_open_table};
-use crate::heap::retain;
+use super::tabulation::*;
 use crate::layout::Raw;
+use crate::strings::retain;
 use crate::{Value, View, match_prefixes};
 
 macro_rules! helpers {
@@ -48,7 +49,7 @@ helpers! {
     Repeat = cbcc_rt_repeat(4) -> 2,
     /// `(data)`: frees a buffer that has no owner left.
     Free = cbcc_rt_free(1) -> 0,
-    /// `() -> ok`: looks at the clock and renews the fuel.
+    /// `() -> ok`: checks the deadline and renews the fuel.
     Refuel = cbcc_rt_refuel(0) -> 1,
     /// `(top, bytes) -> top`: makes room on the frame stack, which may move.
     GrowFrames = cbcc_rt_grow_frames(2) -> 1,
@@ -65,6 +66,16 @@ helpers! {
     FinishReversed = cbcc_rt_finish_reversed(4) -> 2,
     /// `(cells, key words) -> *table`: starts a [`Table`](super::Table).
     OpenTable = cbcc_rt_open_table(2) -> 1,
+    /// `(cells, key words, cell words, numbers) -> *table`: starts a [`Table`](super::Table), which is dense if
+    /// so many cells are few enough. A filled cell starts with `numbers` numbers, which it owns.
+    OpenCells = cbcc_rt_open_cells(4) -> 1,
+    /// `()`: ends the innermost table.
+    CloseCells = cbcc_rt_close_cells(0) -> 0,
+    /// `(words) -> address`: room for the rows of a table that fills in order, with arbitrary contents. It is
+    /// 0, and no stop, if they would take more than half of the memory that is left.
+    OpenRows = cbcc_rt_open_rows(1) -> 1,
+    /// `()`: gives that room back.
+    CloseRows = cbcc_rt_close_rows(0) -> 0,
     /// `(*key) -> index + 1`: finds a call in the innermost table, where that is not dense.
     FindCell = cbcc_rt_find_cell(1) -> 1,
     /// `(holds numbers)`: ends the innermost table.
@@ -75,20 +86,59 @@ helpers! {
     RunTable = cbcc_rt_run_table(4) -> 1,
     /// `(*run, *fold, *results, wanted) -> number`: runs a [`Fold`](super::Fold).
     Fold = cbcc_rt_fold(4) -> 2,
+    /// `(x, y) -> number`: consumes two numbers, as do the eight helpers after it.
+    Add = cbcc_rt_add(4) -> 2,
+    /// `x - y`, or 0 if `y` is greater.
+    Subtract = cbcc_rt_subtract(4) -> 2,
+    /// `x · y`.
+    Multiply = cbcc_rt_multiply(4) -> 2,
+    /// `x / y`, or 0 if `y` is 0.
+    Divide = cbcc_rt_divide(4) -> 2,
+    /// `x mod y`, or 0 if `y` is 0.
+    Remainder = cbcc_rt_remainder(4) -> 2,
+    /// `x & y`.
+    And = cbcc_rt_and(4) -> 2,
+    /// `x | y`.
+    Or = cbcc_rt_or(4) -> 2,
+    /// `x ^ y`.
+    Xor = cbcc_rt_xor(4) -> 2,
+    /// The greatest common divisor.
+    Gcd = cbcc_rt_gcd(4) -> 2,
+    /// `(x) -> number`: consumes a number, and gives its square root, rounded down.
+    Root = cbcc_rt_root(2) -> 2,
+    /// `(x, k) -> number`: consumes `x`, and gives `x · 2^k`. `k` is one word, all ones for any larger count.
+    ShiftLeft = cbcc_rt_shift_left(3) -> 2,
+    /// `(x, k) -> number`: likewise, `x mod 2^k`.
+    Low = cbcc_rt_low(3) -> 2,
+    /// `(x, y, k) -> number`: likewise, `x · 2^k + y mod 2^k`. It consumes both.
+    Join = cbcc_rt_join(5) -> 2,
+    /// `(x, y) -> order`: borrows two numbers. The order is 1 if `x` is less, 2 if equal, and 3 if greater.
+    Compare = cbcc_rt_compare(4) -> 1,
+    /// `(x) -> count + 1`: borrows a number, and counts its ones.
+    CountOnes = cbcc_rt_count_ones(2) -> 1,
+    /// `(x, divisor) -> (ok, word)`: borrows a number, and gives its remainder by one word, or 0 for 0.
+    RemainderWord = cbcc_rt_remainder_word(3) -> 2,
+    /// `(x low, x high, y low, y high) -> (low, high)`: divides integers of two words, with 0 for a
+    /// divisor of 0. It never stops.
+    DivideWide = cbcc_rt_divide_wide(4) -> 2,
+    /// Likewise, their remainder.
+    RemainderWide = cbcc_rt_remainder_wide(4) -> 2,
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn cbcc_rt_append(context: &mut Context<'_>, raw: Raw, bits: u64, count: u64) -> Raw {
     // SAFETY: the number is consumed.
     let mut value = unsafe { Value::from_raw(raw) };
-    context.report(value.append(context.heap, bits, count).map(|()| value.into_raw()), Raw::NONE)
+    let appended = value.append(context.heap, bits, count);
+    context.hand_over(appended.map(|()| value))
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn cbcc_rt_repeat(context: &mut Context<'_>, raw: Raw, start: u64, end: u64) -> Raw {
     // SAFETY: the number is consumed.
     let mut value = unsafe { Value::from_raw(raw) };
-    context.report(value.repeat(context.heap, start, end).map(|()| value.into_raw()), Raw::NONE)
+    let repeated = value.repeat(context.heap, start, end);
+    context.hand_over(repeated.map(|()| value))
 }
 
 #[unsafe(no_mangle)]
@@ -107,12 +157,12 @@ unsafe extern "C" fn cbcc_rt_grow_frames(context: &mut Context<'_>, top: usize, 
     let used = top.saturating_sub(context.frames.as_ptr() as usize);
     // SAFETY: generated code has written every byte below `top`, which is null before the first frame.
     unsafe { context.frames.as_vec().set_len(used) }
-    let grown = context.frames.reserve(bytes).map(|()| {
-        let room = context.frames.as_vec().spare_capacity_mut().as_mut_ptr_range();
-        context.frame_end = room.end.cast();
-        room.start as usize
-    });
-    context.report(grown, 0)
+    if let Err(stop) = context.frames.reserve(bytes) {
+        return context.report(Err(stop), 0);
+    }
+    let room = context.frames.as_vec().spare_capacity_mut().as_mut_ptr_range();
+    context.frame_end = room.end.cast();
+    room.start as usize
 }
 
 #[unsafe(no_mangle)]
@@ -124,10 +174,7 @@ unsafe extern "C" fn cbcc_rt_oracle(
 ) -> Raw {
     // SAFETY: the pointer is to a stack slot that holds `count` live numbers.
     let arguments = unsafe { slice::from_raw_parts(arguments, count) };
-    context.report(
-        Value::from_oracle(context.heap, context.oracles, index, arguments).map(Value::into_raw),
-        Raw::NONE,
-    )
+    context.hand_over(Value::from_oracle(context.heap, context.oracles, index, arguments))
 }
 
 #[unsafe(no_mangle)]

@@ -3,10 +3,10 @@
 //! They form a little-endian number, since the first bit passed ends up last in the result. Generated
 //! code keeps their count and the unfinished word in registers, and spills full words to the context.
 
-use super::Context;
-use crate::Value;
+use super::context::Context;
+use crate::cpu::vectorised;
 use crate::layout::Raw;
-use crate::vectors::vectorised;
+use crate::{Stop, Value};
 
 /// The registers' part of the pending bits.
 #[repr(C)]
@@ -41,6 +41,37 @@ impl Pending {
     }
 }
 
+impl<'h> Context<'h> {
+    /// Appends the pending bits, latest first. A stop leaves their words behind, which no longer matters.
+    fn finish(&mut self, mut value: Value<'h>, pending: Pending) -> Result<Value<'h>, Stop> {
+        let first = self.pending.len() - (pending.count / 64) as usize;
+        value.append(self.heap, pending.word, pending.count % 64)?;
+        value.append_limbs(self.heap, &self.pending[first..])?;
+        self.pending.truncate(first);
+        Ok(value)
+    }
+
+    /// As `finish`, earliest first.
+    fn finish_reversed(&mut self, mut value: Value<'h>, pending: Pending) -> Result<Value<'h>, Stop> {
+        let first = self.pending.len() - (pending.count / 64) as usize;
+        let words = &mut self.pending[first..];
+        vectorised(
+            #[inline(always)]
+            |_| {
+                words.reverse();
+                for word in words.iter_mut() {
+                    *word = word.reverse_bits();
+                }
+            },
+        );
+        value.append_limbs(self.heap, words)?;
+        let count = pending.count % 64;
+        value.append(self.heap, pending.word.reverse_bits() >> 1 >> (63 - count), count)?;
+        self.pending.truncate(first);
+        Ok(value)
+    }
+}
+
 #[unsafe(no_mangle)]
 pub(super) extern "C" fn cbcc_rt_spill(context: &mut Context<'_>, word: u64) -> u64 {
     let pushed = context.pending.push(word);
@@ -50,12 +81,8 @@ pub(super) extern "C" fn cbcc_rt_spill(context: &mut Context<'_>, word: u64) -> 
 #[unsafe(no_mangle)]
 pub(super) unsafe extern "C" fn cbcc_rt_finish(context: &mut Context<'_>, raw: Raw, pending: Pending) -> Raw {
     // SAFETY: the number is consumed.
-    let mut value = unsafe { Value::from_raw(raw) };
-    let first = context.pending.len() - (pending.count / 64) as usize;
-    let appended = (value.append(context.heap, pending.word, pending.count % 64))
-        .and_then(|()| value.append_limbs(context.heap, &context.pending[first..]));
-    context.pending.truncate(first);
-    context.report(appended.map(|()| value.into_raw()), Raw::NONE)
+    let finished = context.finish(unsafe { Value::from_raw(raw) }, pending);
+    context.hand_over(finished)
 }
 
 #[unsafe(no_mangle)]
@@ -65,19 +92,6 @@ pub(super) unsafe extern "C" fn cbcc_rt_finish_reversed(
     pending: Pending,
 ) -> Raw {
     // SAFETY: the number is consumed.
-    let mut value = unsafe { Value::from_raw(raw) };
-    let first = context.pending.len() - (pending.count / 64) as usize;
-    let words = &mut context.pending[first..];
-    vectorised(
-        #[inline(always)]
-        |_| {
-            words.reverse();
-            words.iter_mut().for_each(|word| *word = word.reverse_bits());
-        },
-    );
-    let count = pending.count % 64;
-    let appended = (value.append_limbs(context.heap, words))
-        .and_then(|()| value.append(context.heap, pending.word.reverse_bits() >> 1 >> (63 - count), count));
-    context.pending.truncate(first);
-    context.report(appended.map(|()| value.into_raw()), Raw::NONE)
+    let finished = context.finish_reversed(unsafe { Value::from_raw(raw) }, pending);
+    context.hand_over(finished)
 }

@@ -4,12 +4,14 @@
 //! target base, so neither needs division. This is written here because the crate can have no
 //! dependencies: see its manifest.
 
-use crate::convolution::Multiplier;
-use crate::{Meter, Stack, Stop};
+use super::multiplier::Multiplier;
+use crate::metering::{Meter, Stack, Stop};
 
 /// Digits in base 10^6 and in base 2^20 are nearly the same size.
-pub(crate) const DECIMAL: u64 = 1_000_000;
-pub(crate) const BINARY: u64 = 1 << 20;
+pub(super) const DECIMAL: u64 = 1_000_000;
+pub(super) const BINARY: u64 = 1 << 20;
+pub(super) const DECIMAL_WIDTH: usize = DECIMAL.ilog10() as usize;
+pub(super) const BINARY_WIDTH: u64 = BINARY.ilog2() as u64;
 
 /// Pieces of this many digits are converted directly. A little under a power of two, so that
 /// products, which may grow slightly, fill their transforms.
@@ -18,18 +20,22 @@ const PIECE: usize = 31;
 type Digits<'m> = Stack<'m, u32>;
 
 /// Rewrites `digits` from base `FROM` to base `TO`, both least significant first, with no zeros on top.
-pub(crate) fn convert<'m, const FROM: u64, const TO: u64>(
+pub(super) fn convert<'m, const FROM: u64, const TO: u64>(
     meter: &'m Meter,
     digits: &[u32],
 ) -> Result<Digits<'m>, Stop> {
     // `powers[k]` is FROM^(PIECE * 2^k).
-    let mut powers: Vec<Multiplier<'m>> = Vec::new();
+    let mut powers: Stack<'m, Multiplier<'m>> = Stack::new(meter);
     while PIECE << powers.len() < digits.len() {
         let next = match powers.last() {
             Some(power) => join::<TO>(meter, &[], &power.digits, power)?,
-            None => horner::<FROM, TO>(meter, &[[0; PIECE].as_slice(), &[1]].concat())?,
+            None => {
+                let mut first = [0; PIECE + 1];
+                first[PIECE] = 1;
+                horner::<FROM, TO>(meter, &first)?
+            }
         };
-        powers.push(Multiplier::new(meter, next));
+        powers.push(Multiplier::new(meter, next))?;
     }
     halves::<FROM, TO>(meter, digits, &powers)
 }

@@ -1,9 +1,8 @@
 //! A vector whose memory counts against the limit, for frames and tables.
 
-use std::alloc::{Layout, alloc_zeroed};
 use std::ops::{Deref, DerefMut};
 
-use crate::{Meter, Stop};
+use super::meter::{Meter, Stop};
 
 /// A growable array that reports a [`Stop`] where a `Vec` would abort.
 pub struct Stack<'m, T> {
@@ -26,24 +25,6 @@ impl<'m, T> Stack<'m, T> {
         stack.reserve(count)?;
         stack.items.resize(count, item);
         Ok(stack)
-    }
-
-    /// A stack of `count` items whose memory the system supplies only when it is touched.
-    ///
-    /// # Safety
-    /// Zero bytes are a `T`.
-    pub(crate) unsafe fn zeroed(meter: &'m Meter, count: usize) -> Option<Self> {
-        let layout = Layout::array::<T>(count).ok().filter(|layout| layout.size() > 0)?;
-        meter.claim(layout.size()).ok()?;
-        // SAFETY: the layout is that of a vector of `count` items, which the zeros initialise.
-        unsafe {
-            let items = alloc_zeroed(layout).cast::<T>();
-            if items.is_null() {
-                meter.give_back(layout.size());
-                return None;
-            }
-            Some(Self { items: Vec::from_raw_parts(items, count, count), meter })
-        }
     }
 
     /// Makes room for `extra` more items.

@@ -7,8 +7,8 @@ use std::alloc::{alloc, realloc};
 use std::cell::{Cell, RefCell};
 use std::ptr;
 
-use crate::layout::{HEADER_BYTES, Header, Raw, buffer_layout, deallocate};
-use crate::{Limits, Meter, Stop};
+use super::layout::{HEADER_BYTES, Header, Raw, buffer_layout, deallocate};
+use crate::metering::{Limits, Meter, Stop};
 
 /// Capacities of 2^7 to 2^14 bits are powers of two, and freed buffers of those sizes are kept for reuse.
 const SMALLEST_CLASS: u32 = 7;
@@ -41,10 +41,22 @@ impl Heap {
 
     /// The buffers that still have an owner. After an evaluation that ended normally, each is a leak.
     pub fn live_buffers(&self) -> usize {
-        self.buffers.borrow().len() - self.spares.iter().map(|list| usize::from(list.get().1)).sum::<usize>()
+        let spares: usize = self.spares.iter().map(|list| usize::from(list.get().1)).sum();
+        self.buffers.borrow().len() - spares
+    }
+
+    /// The heap that a buffer belongs to.
+    ///
+    /// # Safety
+    /// The buffer is counted and live, and its heap has not moved.
+    #[inline]
+    pub(super) unsafe fn of<'h>(header: *mut Header) -> &'h Self {
+        // SAFETY: `allocate` has stored the address.
+        unsafe { &*(*header).heap.cast() }
     }
 
     /// A buffer with one owner, nothing written, and room for `needed` bits, or `wanted` if the limit allows.
+    #[inline]
     pub(crate) fn allocate(&self, needed: u64, wanted: u64) -> Result<*mut Header, Stop> {
         let capacity = self.capacity_for(needed, wanted);
         let header = match self.take_spare(capacity) {
@@ -52,7 +64,7 @@ impl Heap {
             None => self.allocate_fresh(capacity)?,
         };
         // SAFETY: the header is initialised and nothing else refers to it.
-        unsafe { ((*header).heap, (*header).owners, (*header).written) = (self, 1, 0) };
+        unsafe { ((*header).heap, (*header).owners, (*header).written) = (ptr::from_ref(self).cast(), 1, 0) };
         Ok(header)
     }
 
@@ -90,6 +102,7 @@ impl Heap {
     ///
     /// # Safety
     /// The buffer belongs to this heap, and nothing uses it afterwards.
+    #[inline]
     pub(crate) unsafe fn free(&self, header: *mut Header) {
         // SAFETY: the buffer is ours alone, and has at least one word to hold the link.
         unsafe {
@@ -99,6 +112,16 @@ impl Heap {
                 header.add(1).cast::<*mut Header>().write(next);
                 return list.set((header, count + 1));
             }
+            self.free_to_system(header);
+        }
+    }
+
+    /// # Safety
+    /// As for `free`.
+    #[inline(never)]
+    unsafe fn free_to_system(&self, header: *mut Header) {
+        // SAFETY: passed on from the caller.
+        unsafe {
             self.forget(header);
             deallocate(header);
         }
@@ -121,6 +144,7 @@ impl Heap {
         }
     }
 
+    #[inline]
     fn capacity_for(&self, needed: u64, wanted: u64) -> u64 {
         if needed <= LARGEST_CLASS_BITS {
             return needed.next_power_of_two().max(1 << SMALLEST_CLASS);
@@ -130,10 +154,15 @@ impl Heap {
         (needed + spare).next_multiple_of(64)
     }
 
+    #[inline]
     fn spare_list(&self, capacity: u64) -> Option<&Cell<(*mut Header, u8)>> {
-        (capacity <= LARGEST_CLASS_BITS).then(|| &self.spares[(capacity.ilog2() - SMALLEST_CLASS) as usize])
+        if capacity > LARGEST_CLASS_BITS {
+            return None;
+        }
+        self.spares.get((capacity.trailing_zeros() - SMALLEST_CLASS) as usize)
     }
 
+    #[inline]
     fn take_spare(&self, capacity: u64) -> Option<*mut Header> {
         let list = self.spare_list(capacity)?;
         let (header, count) = list.get();
@@ -143,6 +172,7 @@ impl Heap {
         Some(header)
     }
 
+    #[inline(never)]
     fn allocate_fresh(&self, capacity: u64) -> Result<*mut Header, Stop> {
         let layout = buffer_layout(capacity).ok_or(Stop::Memory)?;
         let mut buffers = self.buffers.borrow_mut();
@@ -157,7 +187,7 @@ impl Heap {
                 self.meter.give_back(layout.size());
                 return Err(Stop::SystemMemory);
             }
-            header.write(Header { heap: self, slot: buffers.len(), capacity, written: 0, owners: 1 });
+            header.write(Header { heap: ptr::null(), slot: buffers.len(), capacity, written: 0, owners: 1 });
             buffers.push(header);
             Ok(header)
         }
@@ -197,7 +227,7 @@ pub(crate) unsafe fn release(raw: Raw) {
         unsafe {
             (*header).owners -= 1;
             if (*header).owners == 0 {
-                (*(*header).heap).free(header);
+                Heap::of(header).free(header);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Numbers the distinct calls of a tabulated group.
 
-use crate::{Meter, Stack, Stop};
+use super::meter::{Meter, Stop};
+use super::stack::Stack;
 
 const EMPTY: usize = usize::MAX;
 
@@ -46,8 +47,11 @@ impl<'m> KeyIndex<'m> {
     }
 
     fn bucket_of(&self, key: &[u64]) -> usize {
-        let mix = |hash: u64, word: &u64| (hash.rotate_left(26) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let mut bucket = (key.iter().fold(0, mix) >> (64 - self.buckets.len().ilog2())) as usize;
+        let mut hash = 0_u64;
+        for word in key {
+            hash = (hash.rotate_left(26) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        }
+        let mut bucket = (hash >> (64 - self.buckets.len().ilog2())) as usize;
         while self.buckets[bucket] != EMPTY && self.key(self.buckets[bucket]) != key {
             bucket = (bucket + 1) & (self.buckets.len() - 1);
         }

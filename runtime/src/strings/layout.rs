@@ -13,8 +13,6 @@
 use std::alloc::Layout;
 use std::mem::offset_of;
 
-use crate::Heap;
-
 /// Set in the data word of an inline number.
 pub const INLINE: u64 = 1;
 /// Set in the address of a frozen buffer.
@@ -24,7 +22,10 @@ pub const TAGS: u64 = INLINE | FROZEN;
 /// The most bits that an inline number holds.
 pub const INLINE_BITS: u64 = 63;
 
-/// The bytes in front of a buffer's words.
+/// The most bits that any number has. Generated code relies on it, so that sums of lengths cannot overflow.
+pub const MAX_BITS: u64 = 1 << 48;
+
+/// The bytes in front of a buffer's words, frozen or not. Generated code may read the last two words of them.
 pub const HEADER_BYTES: usize = size_of::<Header>();
 /// The offset from a buffer's words to its count of owners.
 pub const OWNERS: i32 = offset_of!(Header, owners) as i32 - HEADER_BYTES as i32;
@@ -45,7 +46,8 @@ pub struct Raw {
 
 #[repr(C)]
 pub(crate) struct Header {
-    pub heap: *const Heap,
+    /// The heap that lists this buffer, if it is counted.
+    pub heap: *const (),
     /// Where the heap lists this buffer.
     pub slot: usize,
     pub capacity: u64,
@@ -94,8 +96,11 @@ impl Raw {
     }
 }
 
-/// The allocation behind a buffer of `capacity` bits, a multiple of 64.
+/// The allocation behind a buffer of `capacity` bits, a multiple of 64, if there can be one.
 pub(crate) fn buffer_layout(capacity: u64) -> Option<Layout> {
+    if capacity > MAX_BITS {
+        return None;
+    }
     let bytes = usize::try_from(capacity / 8).ok()?.checked_add(HEADER_BYTES)?;
     Layout::from_size_align(bytes, align_of::<Header>()).ok()
 }

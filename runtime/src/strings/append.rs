@@ -4,13 +4,13 @@
 //! buffer's written bits end, since no other owner looks there. Otherwise it is copied first.
 //! Zeros appended to 0 vanish, on every path in this file.
 
-use crate::funnel::Funnel;
-use crate::heap::LARGEST_CLASS_BITS;
-use crate::layout::{INLINE_BITS, Raw, low_mask};
-use crate::{Heap, Stop, Value, View};
-
-/// Long copies go in runs of this many words, with a look at the clock between them.
-const RUN_WORDS: u64 = 1 << 18;
+use super::funnel::Funnel;
+use super::heap::{Heap, LARGEST_CLASS_BITS};
+use super::layout::{INLINE_BITS, MAX_BITS, Raw, low_mask};
+use super::number::Number;
+use super::value::Value;
+use super::view::View;
+use crate::metering::{RUN_WORDS, Stop};
 
 impl<'h> Value<'h> {
     /// Appends the low `count` bits of `bits`, whose other bits are 0. `count` is at most 64.
@@ -49,15 +49,51 @@ impl<'h> Value<'h> {
 
     /// A copy of `source` in `heap`.
     pub fn copied(heap: &'h Heap, source: View<'_>) -> Result<Self, Stop> {
-        let mut value = Self::ZERO;
-        if source.bits() <= INLINE_BITS {
-            value.raw = Raw::small(source.low_word());
-        } else {
-            value.make_room(heap, source.bits())?;
-            // SAFETY: there is room, in a buffer of our own.
-            unsafe { value.copy(heap, source, 0)? }
+        Self::suffix(heap, source, 0)
+    }
+
+    /// Moves the number out of its heap, without a copy where it can.
+    pub fn into_number(self, heap: &'h Heap) -> Result<Number, Stop> {
+        if self.raw.len <= INLINE_BITS {
+            return Ok(self.view().into());
         }
-        Ok(value)
+        // SAFETY: a counted number has a header.
+        let is_snug = self.is_unique() && unsafe { (*self.raw.header()).capacity } / 4 <= self.raw.len;
+        let raw = if is_snug { self } else { Self::copied(heap, self.view())? }.into_raw();
+        // SAFETY: either way the number is counted, and we were its only owner.
+        unsafe {
+            Heap::of(raw.header()).forget(raw.header());
+            Ok(Number::adopt(raw))
+        }
+    }
+
+    /// Appends the last `count` bits of `source`, which has zeros in front. This number is not 0.
+    pub(crate) fn append_field(&mut self, heap: &'h Heap, source: View<'_>, count: u64) -> Result<(), Stop> {
+        assert!(self.raw.len != 0);
+        if count > MAX_BITS {
+            return Err(Stop::Memory);
+        }
+        self.make_room(heap, count)?;
+        // SAFETY: the writes add up to the room just made. If `source` shares our buffer then another
+        // owner holds it, so the buffer has not moved and we write past its end.
+        unsafe {
+            self.write_zeros(heap, count.saturating_sub(source.bits()))?;
+            self.copy(heap, source, source.bits().saturating_sub(count))
+        }
+    }
+
+    /// The bits of `source` from position `start` on, the first of which is 1.
+    pub(crate) fn suffix(heap: &'h Heap, source: View<'_>, start: u64) -> Result<Self, Stop> {
+        let len = source.bits() - start;
+        if len <= INLINE_BITS {
+            return Ok(Self::small(source.low_word() & low_mask(len)));
+        }
+        // SAFETY: there is room, in a buffer of our own.
+        unsafe {
+            let mut value = Self::from_raw(Raw::in_buffer(heap.allocate(len, len)?, 0));
+            value.copy(heap, source, start)?;
+            Ok(value)
+        }
     }
 
     /// Appends a copy of this value's own bits from position `start` to `end`.
@@ -88,7 +124,7 @@ impl<'h> Value<'h> {
             self.write(top >> (64 - head), head);
             let mut left = limbs.len() - 1;
             while left > 0 {
-                let run = left.min(RUN_WORDS as usize);
+                let run = left.min(RUN_WORDS);
                 left -= run;
                 let low = limbs.as_ptr().add(left);
                 let high = low.add(usize::from(head != 64));
@@ -104,22 +140,24 @@ impl<'h> Value<'h> {
     /// Whether the buffer happens to hold these bits next, as it does when a prefix is rebuilt.
     fn continues_with(&self, bits: u64, count: u64) -> bool {
         let longer = Raw { len: self.raw.len + count, ..self.raw };
+        if self.raw.is_inline() {
+            return false;
+        }
         // SAFETY: a number that is not inline has a header, and the bits below `written` are initialised.
-        !self.raw.is_inline()
-            && unsafe {
-                longer.len <= (*self.raw.header()).written
-                    && View::new(longer).field(self.raw.len, count) == bits
-            }
+        unsafe {
+            longer.len <= (*self.raw.header()).written && View::new(longer).field(self.raw.len, count) == bits
+        }
     }
 
     /// Whether `count` more bits may be written in place.
     #[inline]
     fn has_room(&self, count: u64) -> bool {
-        self.raw.is_counted() && {
-            // SAFETY: a counted number has a header.
-            let header = unsafe { &*self.raw.header() };
-            (header.owners == 1 || header.written == self.raw.len) && self.raw.len + count <= header.capacity
+        if !self.raw.is_counted() {
+            return false;
         }
+        // SAFETY: a counted number has a header.
+        let header = unsafe { &*self.raw.header() };
+        (header.owners == 1 || header.written == self.raw.len) && self.raw.len + count <= header.capacity
     }
 
     fn make_room(&mut self, heap: &'h Heap, count: u64) -> Result<(), Stop> {
@@ -134,7 +172,7 @@ impl<'h> Value<'h> {
             // A short string is moved to one of the heap's spare buffers, which beats reallocating.
             if self.is_unique() && needed > LARGEST_CLASS_BITS {
                 let header = self.raw.header();
-                self.raw = Raw::in_buffer((*(*header).heap).enlarge(header, needed, wanted)?, len);
+                self.raw = Raw::in_buffer(Heap::of(header).enlarge(header, needed, wanted)?, len);
             } else {
                 let mut fresh = Self::from_raw(Raw::in_buffer(heap.allocate(needed, wanted)?, 0));
                 fresh.copy(heap, self.view(), 0)?;
@@ -157,7 +195,7 @@ impl<'h> Value<'h> {
             self.write(source.field(start, head), head);
             start += head;
             while end - start >= 64 {
-                let run = ((end - start) / 64).min(RUN_WORDS);
+                let run = ((end - start) / 64).min(RUN_WORDS as u64);
                 let high = source.raw().words().add((start / 64) as usize);
                 let low = high.add(usize::from(!start.is_multiple_of(64)));
                 Funnel { high, low, count: run as usize, shift: start % 64 }.write::<false>(self.end());
@@ -166,6 +204,25 @@ impl<'h> Value<'h> {
                 heap.meter().spend(run)?;
             }
             self.write(source.field(start, end - start), end - start);
+        }
+        Ok(())
+    }
+
+    /// # Safety
+    /// There is room for `count` bits.
+    unsafe fn write_zeros(&mut self, heap: &Heap, count: u64) -> Result<(), Stop> {
+        let head = (self.raw.len.wrapping_neg() % 64).min(count);
+        let mut left = count - head;
+        // SAFETY: the writes reach no word but those that hold the `count` bits.
+        unsafe {
+            self.write(0, head);
+            while left > 0 {
+                let run = left.min(64 * RUN_WORDS as u64);
+                self.end().write_bytes(0, run.div_ceil(64) as usize);
+                self.advance(run);
+                left -= run;
+                heap.meter().spend(run / 64)?;
+            }
         }
         Ok(())
     }

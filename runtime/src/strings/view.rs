@@ -4,8 +4,9 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
-use crate::funnel::Funnel;
-use crate::layout::{Raw, low_mask};
+use super::funnel::Funnel;
+use super::layout::{Raw, low_mask};
+use crate::metering::{Meter, RUN_WORDS, Stop};
 
 /// A borrowed number. Taking a prefix and reading a bit are O(1).
 #[repr(transparent)]
@@ -16,7 +17,7 @@ pub struct View<'a> {
     owner: PhantomData<&'a Cell<Raw>>,
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
     /// # Safety
     /// `raw` is a number whose first `raw.len` bits stay allocated and unchanged while the view lives.
     #[inline]
@@ -59,9 +60,64 @@ impl View<'_> {
         self.word(last / 64) >> spare | above << 1 << (63 - spare)
     }
 
+    /// The number modulo 2^128.
+    #[inline]
+    pub(crate) fn low_double(self) -> u128 {
+        u128::from(self.prefix(64).low_word()) << 64 | u128::from(self.low_word())
+    }
+
     /// The number, if it fits.
+    #[inline]
     pub fn to_u64(self) -> Option<u64> {
-        (self.raw.len <= 64).then(|| self.low_word())
+        if self.raw.len <= 64 { Some(self.low_word()) } else { None }
+    }
+
+    /// The number, or `u64::MAX` if it is larger. As a count of bits, that is as good as any larger one.
+    #[inline]
+    pub fn saturating_u64(self) -> u64 {
+        self.to_u64().unwrap_or(u64::MAX)
+    }
+
+    /// The number, if it fits.
+    #[inline]
+    pub(crate) fn to_u128(self) -> Option<u128> {
+        match self.raw.len {
+            0 => Some(0),
+            len @ 1..=64 => Some((self.word(0) >> (64 - len)).into()),
+            len @ 65..=128 => {
+                Some((u128::from(self.word(0)) << 64 | u128::from(self.word(1))) >> (128 - len))
+            }
+            _ => None,
+        }
+    }
+
+    /// The stored words that the number fills, most significant first.
+    #[inline]
+    pub(crate) fn whole_words(self) -> &'a [u64] {
+        if self.raw.len < 64 {
+            return &[];
+        }
+        // SAFETY: a number this long is in a buffer, and no owner changes the bits that it holds.
+        unsafe { std::slice::from_raw_parts(self.raw.words(), (self.raw.len / 64) as usize) }
+    }
+
+    /// The bits after the whole words, as a number.
+    #[inline]
+    pub(crate) fn tail(self) -> u64 {
+        match self.raw.len % 64 {
+            0 => 0,
+            count => self.word(self.raw.len / 64) >> (64 - count),
+        }
+    }
+
+    /// A stored word, with zeros after the end of the number.
+    #[inline]
+    pub(crate) fn stored_word(self, index: usize) -> u64 {
+        match self.raw.len.saturating_sub(64 * index as u64) {
+            0 => 0,
+            count @ 1..64 => self.word(index as u64) & !(u64::MAX >> count),
+            _ => self.word(index as u64),
+        }
     }
 
     /// The number's digits in base 2^64, least significant first.
@@ -72,7 +128,9 @@ impl View<'_> {
     /// Whether dropping zero or more bits of `whole` gives this number.
     pub fn is_prefix_of(self, whole: View<'_>) -> bool {
         let Some(extra) = whole.raw.len.checked_sub(self.raw.len) else { return false };
-        self.raw.data == whole.raw.data || self.limbs().eq(whole.prefix(extra).limbs())
+        let start = whole.prefix(extra);
+        self.raw.data == whole.raw.data
+            || self.tail() == start.tail() && self.whole_words() == start.whole_words()
     }
 
     /// The `count` bits, at most 64, that start `start` bits from the front.
@@ -97,6 +155,27 @@ impl View<'_> {
         for (index, limb) in limbs.iter_mut().enumerate().skip(count) {
             limb.write(self.prefix(64 * index as u64).low_word());
         }
+    }
+
+    /// Fills `limbs` with the lowest digits of this number times 2^`shift`, least significant first.
+    #[inline]
+    pub(crate) fn write_limbs(self, meter: &Meter, shift: u64, limbs: &mut [u64]) -> Result<(), Stop> {
+        let (zeros, mut limbs) = limbs.split_at_mut((shift / 64) as usize);
+        if !zeros.is_empty() {
+            zeros.fill(0);
+        }
+        let mut rest = self;
+        if !shift.is_multiple_of(64) {
+            limbs[0] = self.low_word() << (shift % 64);
+            (rest, limbs) = (self.prefix(64 - shift % 64), &mut limbs[1..]);
+        }
+        for run in limbs.chunks_mut(RUN_WORDS) {
+            // SAFETY: `gather` writes only initialised words.
+            rest.gather(unsafe { &mut *(std::ptr::from_mut(run) as *mut [MaybeUninit<u64>]) });
+            rest = rest.prefix(64 * run.len() as u64);
+            meter.spend(run.len() as u64)?;
+        }
+        Ok(())
     }
 
     /// The stored word with this index, which must hold at least one bit of the number.

@@ -1,0 +1,76 @@
+//! The helpers that open, search and close tables.
+
+use std::slice;
+
+use super::context::Context;
+use super::table::{Shape, Table};
+use crate::metering::{Scratch, Stop};
+
+impl Context<'_> {
+    fn open(&mut self, dense_cells: u64, shape: Shape) -> Result<usize, Stop> {
+        self.tables.try_reserve(1).map_err(|_| Stop::SystemMemory)?;
+        let table = Table::open(self.heap.meter(), dense_cells.try_into().unwrap_or(usize::MAX), shape)?;
+        Ok(self.tables.push_mut(table).address())
+    }
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn cbcc_rt_open_cells(
+    context: &mut Context<'_>,
+    dense_cells: u64,
+    key_words: usize,
+    cell_words: usize,
+    numbers: usize,
+) -> usize {
+    let opened = context.open(dense_cells, Shape { key_words, cell_words, numbers });
+    context.report(opened, 0)
+}
+
+#[unsafe(no_mangle)]
+pub(super) unsafe extern "C" fn cbcc_rt_find_cell(context: &mut Context<'_>, key: *const u64) -> usize {
+    let table = context.tables.last_mut().expect("a table is open");
+    // SAFETY: the pointer is to a stack slot that holds a key of the width that the table was opened with.
+    let found = table.find(unsafe { slice::from_raw_parts(key, table.key_words()) });
+    context.report(found.map(|index| index + 1), 0)
+}
+
+#[unsafe(no_mangle)]
+pub(super) unsafe extern "C" fn cbcc_rt_close_cells(context: &mut Context<'_>) {
+    // SAFETY: generated code has kept to the table's rules.
+    unsafe { context.tables.pop().expect("a table is open").close() }
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn cbcc_rt_open_table(
+    context: &mut Context<'_>,
+    dense_cells: u64,
+    key_words: usize,
+) -> usize {
+    cbcc_rt_open_cells(context, dense_cells, key_words, 2, 1)
+}
+
+#[unsafe(no_mangle)]
+pub(super) unsafe extern "C" fn cbcc_rt_close_table(context: &mut Context<'_>, holds_numbers: u64) {
+    if holds_numbers == 0 {
+        context.tables.last_mut().expect("a table is open").forget_numbers();
+    }
+    // SAFETY: passed on from generated code.
+    unsafe { cbcc_rt_close_cells(context) }
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn cbcc_rt_open_rows(context: &mut Context<'_>, words: usize) -> usize {
+    let meter = context.heap.meter();
+    if words > meter.room() / size_of::<u64>() / 2 {
+        return 0;
+    }
+    match Scratch::new(meter, words) {
+        Ok(rows) => context.rows.insert(rows).as_mut_ptr() as usize,
+        Err(_) => 0,
+    }
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn cbcc_rt_close_rows(context: &mut Context<'_>) {
+    context.rows = None;
+}
