@@ -1,6 +1,6 @@
 //! The end-to-end tests. They are one binary, so that they link once.
 //!
-//! Property tests are seeded. `CBCC_SEEDS=50` runs fifty times as many cases of each.
+//! Property tests are seeded: see [`support::for_seeds`].
 
 mod arithmetic;
 mod building;
@@ -14,5 +14,6 @@ mod limits;
 mod manual;
 mod passes;
 mod properties;
+mod release;
 mod support;
 mod views;
