@@ -6,8 +6,8 @@ use std::collections::HashMap;
 use std::convert::Infallible;
 use std::time::Duration;
 
-use cbcc::Engine;
-use cbcc::internal::driver::median_time;
+use cbcc_driver::median_time;
+use cbcc_pipeline::Engine;
 use cbcc_runtime::Number;
 use common::Kernel;
 

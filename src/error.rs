@@ -2,13 +2,7 @@
 
 use std::fmt;
 
-use cbcc_frontend::{Code, Severity, Sources};
-
-use crate::render::render;
-
-/// Only so many diagnostics are kept, and fewer shown.
-const MAX_KEPT: usize = 200;
-const MAX_SHOWN: usize = 20;
+use cbcc_pipeline::{self as pipeline, Report};
 
 /// Why something failed. It displays as the `cbcc` command would print it.
 #[derive(Debug, thiserror::Error)]
@@ -33,11 +27,11 @@ pub enum ErrorKind {
     Limit,
     /// A call reached its time limit.
     Timeout,
-    /// A call reached its memory limit, or the system's.
+    /// A call reached its memory limit, or a call or compiling reached the system's.
     Memory,
     /// An oracle returned an error, which is the [`source`](std::error::Error::source), or panicked.
     Oracle,
-    /// Native code cannot be made here, or `cbcc` has a fault.
+    /// Native code cannot be made or run here, or `cbcc` has a fault.
     Internal,
 }
 
@@ -61,8 +55,6 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// What to do about it.
     pub help: Option<String>,
-    /// With the source lines, plain and in colour.
-    rendered: Option<Box<[String; 2]>>,
 }
 
 impl Error {
@@ -84,70 +76,37 @@ impl Error {
         Self { source: Some(source), ..self }
     }
 
-    pub(crate) fn rejected(sources: &Sources, found: &[cbcc_frontend::Diagnostic]) -> Self {
-        let is_limit =
-            found.iter().any(|diagnostic| matches!(diagnostic.code, Code::Limit | Code::Undecided));
-        let diagnostics = located(sources, found);
+    /// Not a `From`, which would put the inner crate's type in our API.
+    pub(crate) fn of_stage(error: pipeline::Error) -> Self {
+        let kind = match error.kind() {
+            pipeline::ErrorKind::Rejected => ErrorKind::Rejected,
+            pipeline::ErrorKind::Input => ErrorKind::Input,
+            pipeline::ErrorKind::Limit => ErrorKind::Limit,
+            pipeline::ErrorKind::NoMemory => ErrorKind::Memory,
+            pipeline::ErrorKind::Forbidden | pipeline::ErrorKind::Internal => ErrorKind::Internal,
+        };
+        let diagnostics = error.reports().iter().map(Diagnostic::of).collect();
+        Self { diagnostics, ..Self::new(kind, error.to_string()) }
+    }
+}
+
+impl Diagnostic {
+    pub(crate) fn of(report: &Report) -> Self {
         Self {
-            message: report(&diagnostics, false).trim_end().into(),
-            diagnostics,
-            ..Self::new(if is_limit { ErrorKind::Limit } else { ErrorKind::Rejected }, "")
+            severity: report.severity(),
+            code: report.code().name(),
+            message: report.diagnostic.message.clone(),
+            file: report.file.clone(),
+            line: report.position.line,
+            column: report.position.column,
+            notes: report.diagnostic.notes.clone(),
+            help: report.diagnostic.help.clone(),
         }
     }
-}
-
-/// The diagnostics with their positions. Where there are too many, errors are kept before warnings.
-pub fn located(sources: &Sources, found: &[cbcc_frontend::Diagnostic]) -> Vec<Diagnostic> {
-    let mut found: Vec<&cbcc_frontend::Diagnostic> = found.iter().collect();
-    if found.len() > MAX_SHOWN {
-        found.sort_by_key(|diagnostic| !diagnostic.is_error());
-    }
-    let locate = |(index, diagnostic): (usize, &cbcc_frontend::Diagnostic)| {
-        let position = sources.position(diagnostic.span);
-        Diagnostic {
-            severity: match diagnostic.severity {
-                Severity::Error => "error",
-                Severity::Warning => "warning",
-                Severity::Note => "note",
-            },
-            code: diagnostic.code.name(),
-            message: diagnostic.message.clone(),
-            file: sources.file(diagnostic.span.file).name.clone(),
-            line: position.line,
-            column: position.column,
-            notes: diagnostic.notes.clone(),
-            help: diagnostic.help.clone(),
-            rendered: (index < MAX_SHOWN)
-                .then(|| [false, true].map(|colour| render(sources, diagnostic, colour)).into()),
-        }
-    };
-    found.into_iter().take(MAX_KEPT).enumerate().map(locate).collect()
-}
-
-/// The diagnostics as text for a terminal, each followed by a blank line.
-pub fn report(diagnostics: &[Diagnostic], colour: bool) -> String {
-    let shown = diagnostics.iter().filter_map(|diagnostic| diagnostic.rendered.as_ref());
-    let mut text: String = shown.map(|rendered| format!("{}\n\n", rendered[usize::from(colour)])).collect();
-    if diagnostics.len() > MAX_SHOWN {
-        text += &format!("only the first {MAX_SHOWN} problems are shown\n\n");
-    }
-    text
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}:{}:{}: {}: {}", self.file, self.line, self.column, self.severity, self.message)
-    }
-}
-
-impl From<cbcc_ir::VerifyError> for Error {
-    fn from(error: cbcc_ir::VerifyError) -> Self {
-        Self::new(ErrorKind::Internal, format!("cbcc has a fault, and refuses to go on: {error}"))
-    }
-}
-
-impl From<cbcc_backend::CodegenError> for Error {
-    fn from(error: cbcc_backend::CodegenError) -> Self {
-        Self::new(ErrorKind::Internal, error.to_string())
     }
 }

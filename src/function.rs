@@ -5,13 +5,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
 use std::time::Duration;
 
+use cbcc_driver::Budget;
 use cbcc_frontend::normalise_name;
 use cbcc_ir::Optimisations;
+use cbcc_pipeline::{self as pipeline, Analysed, Executable, Item};
 use cbcc_runtime::Stop;
 
-use crate::driver::Budget;
-use crate::pipeline::Executable;
-use crate::{Definition, Error, ErrorKind, Number, Requirement};
+use crate::{Error, ErrorKind, Number};
 
 type HostError = Box<dyn std::error::Error + Send + Sync>;
 type HostOracle = Box<dyn Fn(&[Number]) -> Result<Number, HostError> + Send + Sync>;
@@ -45,10 +45,11 @@ pub enum Engine {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Limits(Budget);
 
-/// The choices for compiling a [`Definition`].
+/// The choices for compiling a [`Definition`](crate::Definition).
 #[must_use]
 pub struct Compiler<'p> {
-    definition: Definition<'p>,
+    program: &'p Analysed,
+    item: &'p Item,
     engine: Engine,
     allow_partial: bool,
     oracles: Vec<(String, HostOracle)>,
@@ -59,6 +60,7 @@ pub struct Function {
     executable: Executable,
     signature: String,
     arity: usize,
+    width: usize,
     /// Indexed as the program's are.
     oracles: Vec<Option<(String, HostOracle)>>,
 }
@@ -78,8 +80,8 @@ impl Limits {
 }
 
 impl<'p> Compiler<'p> {
-    pub(crate) fn new(definition: Definition<'p>) -> Self {
-        Self { definition, engine: Engine::Jit, allow_partial: false, oracles: Vec::new() }
+    pub(crate) fn new(program: &'p Analysed, item: &'p Item) -> Self {
+        Self { program, item, engine: Engine::Jit, allow_partial: false, oracles: Vec::new() }
     }
 
     /// Chooses the engine.
@@ -87,7 +89,7 @@ impl<'p> Compiler<'p> {
         Self { engine, ..self }
     }
 
-    /// Accepts a definition that is not progressing. Call it with a timeout.
+    /// Accepts a definition that is not proved to end. Call it with a timeout.
     pub fn allow_partial(self) -> Self {
         Self { allow_partial: true, ..self }
     }
@@ -124,31 +126,66 @@ impl<'p> Compiler<'p> {
 
     /// Compiles the definition and all that it reaches.
     pub fn compile(self) -> Result<Function, Error> {
-        let Definition { program, item } = self.definition;
+        let Self { program, item, .. } = self;
         if !self.allow_partial {
-            program.require(item, Requirement::Total)?;
+            program.require(item, pipeline::Requirement::Total).map_err(Error::of_stage)?;
         }
-        let mut oracles: Vec<_> = program.ir.oracles.iter().map(|_| None).collect();
+        let mut oracles: Vec<_> = program.ir().oracles.iter().map(|_| None).collect();
         for (name, answer) in self.oracles {
-            let index = program.ir.oracles.values().position(|oracle| oracle.name == name);
+            let index = program.ir().oracles.values().position(|oracle| oracle.name == name);
             let index =
                 index.ok_or_else(|| Error::new(ErrorKind::Input, format!("there is no oracle `{name}`")))?;
             oracles[index] = Some((name, answer));
         }
-        program.require_oracles(item, |oracle| oracles[oracle].is_some())?;
-        let executable = program.compile(&[item], self.engine, Optimisations::ALL)?;
-        Ok(Function { executable, signature: item.signature.clone(), arity: program.arity(item), oracles })
+        program.require_oracles(item, |oracle| oracles[oracle].is_some()).map_err(Error::of_stage)?;
+        let engine = match self.engine {
+            Engine::Jit => pipeline::Engine::Jit,
+            Engine::Interp => pipeline::Engine::Interp,
+            Engine::Proof => pipeline::Engine::Proof,
+        };
+        let executable = program.compile(&[item], engine, Optimisations::ALL).map_err(Error::of_stage)?;
+        let (arity, width) = (program.arity(item), program.width(item));
+        Ok(Function { executable, signature: item.signature.clone(), arity, width, oracles })
     }
 }
 
 impl Function {
     /// Evaluates it on the normal and then the safe arguments, within the default [`Limits`].
+    ///
+    /// A function that gives a tuple needs [`Function::call_tuple`] instead.
     pub fn call(&self, arguments: &[Number]) -> Result<Number, Error> {
         self.call_with(arguments, Limits::default())
     }
 
     /// Evaluates it within `limits`. A call that is stopped frees all that it used.
-    pub fn call_with(&self, arguments: &[Number], Limits(budget): Limits) -> Result<Number, Error> {
+    pub fn call_with(&self, arguments: &[Number], limits: Limits) -> Result<Number, Error> {
+        if self.width > 1 {
+            let message = format!("`{}` gives a tuple of {}; use `call_tuple`", self.signature, self.width);
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        Ok(self.call_tuple_with(arguments, limits)?.swap_remove(0))
+    }
+
+    /// As [`Function::call`], giving each component of the result. A plain number is the only one.
+    ///
+    /// ```
+    /// use cbcc::{Number, Program};
+    ///
+    /// let program = Program::parse("fn divide(x, y) = (x / y, x % y)")?;
+    /// let results = program.main()?.compile()?.call_tuple(&[17_u8.into(), 5_u8.into()])?;
+    /// assert_eq!(results, [Number::from(3_u8), Number::from(2_u8)]);
+    /// # Ok::<(), cbcc::Error>(())
+    /// ```
+    pub fn call_tuple(&self, arguments: &[Number]) -> Result<Vec<Number>, Error> {
+        self.call_tuple_with(arguments, Limits::default())
+    }
+
+    /// As [`Function::call_tuple`], within `limits`.
+    pub fn call_tuple_with(
+        &self,
+        arguments: &[Number],
+        Limits(budget): Limits,
+    ) -> Result<Vec<Number>, Error> {
         if arguments.len() != self.arity {
             return Err(Error::new(
                 ErrorKind::Input,
@@ -163,13 +200,13 @@ impl Function {
             })
         };
         let arguments: Vec<_> = arguments.iter().map(|number| &number.0).collect();
-        self.executable
-            .call(0, &arguments, budget.start(), &oracles)
-            .map(|outcome| Number(outcome.results[0].clone()))
-            .map_err(|stop| {
+        match self.executable.call(0, &arguments, budget.start(), &oracles) {
+            Ok(evaluation) => Ok(evaluation.results.into_iter().map(Number).collect()),
+            Err(stop) => {
                 let kind = if stop == Stop::Time { ErrorKind::Timeout } else { ErrorKind::Memory };
-                failure.into_inner().unwrap_or_else(|| Error::new(kind, budget.describe(stop)))
-            })
+                Err(failure.into_inner().unwrap_or_else(|| Error::new(kind, budget.describe(stop))))
+            }
+        }
     }
 
     /// A panic must not unwind into generated code, so it ends here.

@@ -34,14 +34,10 @@
 //!
 //! Everything documented here keeps working in later releases.
 
-mod driver;
 mod error;
 mod function;
-mod judge;
 mod number;
-mod pipeline;
 mod program;
-mod render;
 mod verdict;
 
 pub use error::{Diagnostic, Error, ErrorKind};
@@ -50,16 +46,6 @@ pub use num_bigint::BigUint;
 pub use number::Number;
 pub use program::{Definition, Program};
 pub use verdict::{Complexity, Requirement, System, Verdict};
-
-/// For the `cbcc` command, its tests and its benchmarks. This is not public API, and may change at any time.
-#[doc(hidden)]
-pub mod internal {
-    pub mod driver {
-        pub use crate::driver::*;
-    }
-    pub use crate::error::{located, report};
-    pub use crate::pipeline::{Analysed, Executable, Item, Lowered, Notation};
-}
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

@@ -46,6 +46,27 @@ impl Number {
         self.to_le_bytes().into_iter().rev().collect()
     }
 
+    /// The text with these bytes: the number whose bits are a 1 and then theirs.
+    ///
+    /// ```
+    /// use cbcc::Number;
+    ///
+    /// assert_eq!(Number::from_text("ab"), Number::from(0x1_61_62_u32));
+    /// assert_eq!(Number::from_text("ab").to_text().unwrap(), b"ab");
+    /// assert_eq!(Number::from(5_u8).to_text(), None);
+    /// ```
+    pub fn from_text(bytes: impl AsRef<[u8]>) -> Self {
+        Self(cbcc_runtime::Number::try_from_text(bytes.as_ref()).expect("the system has memory for a copy"))
+    }
+
+    /// The bytes of the text that it is. `None` unless its bits are a 1 and then whole bytes.
+    pub fn to_text(&self) -> Option<Vec<u8>> {
+        let text = self.0.view().text()?;
+        let mut bytes = Vec::with_capacity(text.len() as usize);
+        text.write_to(&mut bytes).expect("a vector takes any bytes");
+        Some(bytes)
+    }
+
     /// Its length in bits, which is 0 for 0.
     pub fn bits(&self) -> u64 {
         self.0.bits()

@@ -3,11 +3,10 @@
 use std::fmt;
 use std::path::Path;
 
+use cbcc_pipeline::{Analysed, Complexity, Item, Notation, reports};
 use num_bigint::BigUint;
 
-use crate::error::located;
-use crate::pipeline::{Analysed, Item, Notation};
-use crate::{Compiler, Complexity, Diagnostic, Error, Function, Requirement, Verdict};
+use crate::{Compiler, Diagnostic, Error, Function, Requirement, Verdict};
 
 /// A program that has no errors. Its definitions may still be of any complexity.
 pub struct Program(Analysed);
@@ -15,8 +14,8 @@ pub struct Program(Analysed);
 /// One of a program's functions or proofs.
 #[derive(Clone, Copy)]
 pub struct Definition<'p> {
-    pub(crate) program: &'p Analysed,
-    pub(crate) item: &'p Item,
+    program: &'p Analysed,
+    item: &'p Item,
 }
 
 impl Program {
@@ -27,37 +26,37 @@ impl Program {
     /// assert_eq!(error.diagnostics()[0].message, "no clause of `half` matches `half(0)`");
     /// ```
     pub fn parse(source: &str) -> Result<Self, Error> {
-        Analysed::parse(source, Notation::Source, &[]).map(Self)
+        Analysed::parse(source, Notation::Source, &[]).map(Self).map_err(Error::of_stage)
     }
 
     /// Verifies `.cbir` text.
     pub fn parse_ir(source: &str) -> Result<Self, Error> {
-        Analysed::parse(source, Notation::Ir, &[]).map(Self)
+        Analysed::parse(source, Notation::Ir, &[]).map(Self).map_err(Error::of_stage)
     }
 
     /// Checks a `.cbc` file with all that it imports, or a `.cbir` file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Analysed::open(path.as_ref(), &[]).map(Self)
+        Analysed::open(path.as_ref(), &cbcc_driver::read_source, &[]).map(Self).map_err(Error::of_stage)
     }
 
     /// The definitions of the program's own file, in order.
     pub fn definitions(&self) -> impl Iterator<Item = Definition<'_>> {
-        self.0.items.iter().filter(|item| item.is_listed).map(|item| Definition { program: &self.0, item })
+        self.0.items().iter().filter(|item| item.is_listed).map(|item| Definition { program: &self.0, item })
     }
 
     /// The definition with this name, which may be an imported one.
     pub fn definition(&self, name: &str) -> Result<Definition<'_>, Error> {
-        Ok(Definition { program: &self.0, item: self.0.find(Some(name))? })
+        Ok(Definition { program: &self.0, item: self.0.find(Some(name)).map_err(Error::of_stage)? })
     }
 
     /// The definition called `main`, or else the last.
     pub fn main(&self) -> Result<Definition<'_>, Error> {
-        Ok(Definition { program: &self.0, item: self.0.find(None)? })
+        Ok(Definition { program: &self.0, item: self.0.find(None).map_err(Error::of_stage)? })
     }
 
     /// What is probably a mistake, such as a clause that can never match.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        located(&self.0.sources, &self.0.warnings)
+        reports(self.0.sources(), self.0.warnings()).iter().map(Diagnostic::of).collect()
     }
 }
 
@@ -69,21 +68,26 @@ impl<'p> Definition<'p> {
 
     /// The numbers of its normal and of its safe arguments.
     pub fn arity(&self) -> (usize, usize) {
-        let function = &self.program.ir.functions[self.item.function];
+        let function = &self.program.ir().functions[self.item.function];
         (function.normal, function.arity() - function.normal)
+    }
+
+    /// How many numbers it gives: 1, or the size of its tuple.
+    pub fn width(&self) -> usize {
+        self.program.width(self.item)
     }
 
     /// What has been proved about it.
     pub fn verdict(&self) -> Verdict {
-        self.program.verdict(self.item)
+        Verdict::of(self.program.verdict(self.item))
     }
 
     /// Fails, with the loop that is at fault, unless it meets `requirement`.
     pub fn require(&self, requirement: Requirement) -> Result<(), Error> {
-        self.program.require(self.item, requirement)
+        self.program.require(self.item, requirement.inner()).map_err(Error::of_stage)
     }
 
-    /// A bound on the length of its result, for arguments of at most these lengths.
+    /// A bound on the length of its result, or of each component, for arguments of at most these lengths.
     ///
     /// `None` if none is proved, if it is astronomical or depends on an oracle, or if the count of
     /// lengths is wrong.
@@ -109,12 +113,12 @@ impl<'p> Definition<'p> {
 
     /// Starts to compile it with other choices.
     pub fn compiler(&self) -> Compiler<'p> {
-        Compiler::new(*self)
+        Compiler::new(self.program, self.item)
     }
 
     fn evaluate(&self, bound: &cbcc_ir::bounds::Bound, lengths: &[u64]) -> Option<BigUint> {
         let applies = lengths.len() == self.program.arity(self.item)
-            && self.verdict().complexity <= Complexity::Elementary;
+            && self.program.complexity(self.item) <= Complexity::Elementary;
         applies.then(|| bound.at(&lengths.iter().map(|&length| length.into()).collect::<Vec<_>>()).ok())?
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use cbcc_pipeline as pipeline;
+
 /// What has been proved about a definition and everything that it reaches.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,7 +22,7 @@ pub struct Verdict {
     pub size_degree: Option<u64>,
     /// If it is polynomial, the degree of the bound on its recursive calls.
     pub time_degree: Option<u64>,
-    /// A bound on its result's length, such as `|x| + |y|`.
+    /// A bound on its result's length, such as `|x| + |y|`. For a tuple, it bounds each component.
     pub length_bound: Option<String>,
     /// A bound on the number of its recursive calls.
     pub call_bound: Option<String>,
@@ -39,7 +41,7 @@ pub enum System {
     Cnb,
     /// Total.
     Progressing,
-    /// No guarantee.
+    /// Not progressing. The [`Complexity`] may still be known.
     Regular,
 }
 
@@ -61,7 +63,8 @@ pub enum Complexity {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Requirement {
-    /// It is progressing.
+    /// Every evaluation ends. A `proof` must be progressing, and a `fn` may have any [`Complexity`] that
+    /// is not unknown.
     Total,
     /// It is in `CNB`, or in `CB`.
     Cnb,
@@ -69,6 +72,47 @@ pub enum Requirement {
     Cb,
     /// Its complexity is polynomial.
     Polynomial,
+    /// Its complexity is elementary, or polynomial.
+    Elementary,
+}
+
+impl Verdict {
+    pub(crate) fn of(verdict: pipeline::Verdict) -> Self {
+        Self {
+            progressing: verdict.progressing,
+            safe: verdict.safe,
+            left_leaning: verdict.left_leaning,
+            system: match verdict.system {
+                pipeline::System::Cb => System::Cb,
+                pipeline::System::Cnb => System::Cnb,
+                pipeline::System::Progressing => System::Progressing,
+                pipeline::System::Regular => System::Regular,
+            },
+            complexity: match verdict.complexity {
+                pipeline::Complexity::Polynomial => Complexity::Polynomial,
+                pipeline::Complexity::Elementary => Complexity::Elementary,
+                pipeline::Complexity::Total => Complexity::Total,
+                pipeline::Complexity::Unknown => Complexity::Unknown,
+            },
+            size_degree: verdict.size_degree,
+            time_degree: verdict.time_degree,
+            length_bound: verdict.length_bound,
+            call_bound: verdict.call_bound,
+            oracles: verdict.oracles,
+        }
+    }
+}
+
+impl Requirement {
+    pub(crate) fn inner(self) -> pipeline::Requirement {
+        match self {
+            Self::Total => pipeline::Requirement::Total,
+            Self::Cnb => pipeline::Requirement::Cnb,
+            Self::Cb => pipeline::Requirement::Cb,
+            Self::Polynomial => pipeline::Requirement::Polynomial,
+            Self::Elementary => pipeline::Requirement::Elementary,
+        }
+    }
 }
 
 impl fmt::Display for System {

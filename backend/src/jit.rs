@@ -2,21 +2,33 @@
 
 #![expect(unsafe_code, reason = "this is the boundary between Rust and generated code")]
 
+mod staged;
+
+use std::io;
 use std::sync::Mutex;
 
 use cbcc_ir::{FuncId, Groups, Optimisations, Program};
 use cbcc_runtime::abi::{Entry, Evaluation, Helper};
 use cbcc_runtime::{Limits, Number, Oracles, Stop};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use region::Protection;
+use staged::Staged;
 
 use crate::codegen::{self, CodegenError, Cpu, Generator};
 
-/// Address space to reserve: a base, and so much for each function or step. Only what is used is mapped.
-/// One arena keeps all the code within reach of 32-bit offsets.
-const ARENA_BYTES: usize = 1 << 20;
-const ARENA_BYTES_PER_STEP: usize = 4 << 10;
-const ARENA_BYTES_PER_GROUP: usize = 512 << 10;
-const MAX_ARENA_BYTES: usize = 2000 << 20;
+/// Why there is no code to run.
+#[derive(Debug, thiserror::Error)]
+pub enum JitError {
+    /// It could not be made.
+    #[error(transparent)]
+    Codegen(#[from] CodegenError),
+    /// The system refused so many bytes for it.
+    #[error("the system's own memory limit was reached: it refused {0} bytes for native code")]
+    NoMemory(usize),
+    /// The system forbids making memory executable.
+    #[error("this system does not let a process run code that it has made; use `--engine interp`")]
+    Forbidden,
+}
 
 /// Compiled functions. They can be called from several threads at once.
 pub struct Jit {
@@ -34,21 +46,18 @@ impl Jit {
         groups: &Groups,
         entries: &[FuncId],
         enabled: Optimisations,
-    ) -> Result<Self, CodegenError> {
-        let mut builder = JITBuilder::with_isa(
-            codegen::isa(Cpu::Native, false)?,
-            cranelift_module::default_libcall_names(),
-        );
+    ) -> Result<Self, JitError> {
+        let isa = codegen::isa(Cpu::Native, false)?;
+        let mut staged = Staged::new(isa.clone());
+        let compiled = Generator::new(&mut staged, program, groups, enabled, None).entries(entries)?;
+
+        let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
         builder.symbols(Helper::ALL.iter().map(|helper| (helper.symbol(), helper.address())));
-        let arena = ArenaMemoryProvider::new_with_size(arena_bytes(program, groups));
-        builder.memory_provider(Box::new(
-            arena.map_err(|error| CodegenError(format!("no memory for code: {error}")))?,
-        ));
+        builder.memory_provider(Box::new(arena(staged.arena_bytes(region::page::size()))?));
         let mut memory = Memory(Mutex::new(Some(JITModule::new(builder))));
         let module = memory.module().as_mut().expect("the module is there until the drop");
+        staged.replay(module).and_then(|()| module.finalize_definitions()).map_err(CodegenError::from)?;
 
-        let compiled = Generator::new(module, program, groups, enabled, None).entries(entries)?;
-        module.finalize_definitions()?;
         let entry = |(compiled, &id): (codegen::Compiled, &FuncId)| Entry {
             // SAFETY: the generator gives every entry function this signature, in the host's C convention.
             code: unsafe {
@@ -76,21 +85,18 @@ impl Jit {
     }
 }
 
-fn arena_bytes(program: &Program, groups: &Groups) -> usize {
-    let mut bytes = ARENA_BYTES
-        + ARENA_BYTES_PER_GROUP * groups.list.values().filter(|group| group.is_recursive()).count();
-    for function in program.functions.values() {
-        // A step may save or pass every value in scope.
-        let per_step = ARENA_BYTES_PER_STEP + 64 * function.vars.min(4096) as usize;
-        bytes += per_step;
-        function.body.visit(&mut |step| {
-            bytes += per_step + 128 * step.op.operands().len();
-            if let cbcc_ir::Op::Const(number) = &step.op {
-                bytes += number.bits() as usize / 8;
-            }
-        });
+/// An arena panics where the system refuses it something, so all that it will ask for is tried first.
+fn arena(bytes: usize) -> Result<ArenaMemoryProvider, JitError> {
+    let trial = region::alloc(bytes, Protection::READ_WRITE).map_err(|_| JitError::NoMemory(bytes))?;
+    // SAFETY: the memory is ours, and nothing uses it.
+    match unsafe { region::protect(trial.as_ptr::<u8>(), trial.len(), Protection::READ_EXECUTE) } {
+        Ok(()) => drop(trial),
+        Err(region::Error::SystemCall(error)) if error.kind() == io::ErrorKind::OutOfMemory => {
+            return Err(JitError::NoMemory(bytes));
+        }
+        Err(_) => return Err(JitError::Forbidden),
     }
-    bytes.min(MAX_ARENA_BYTES)
+    ArenaMemoryProvider::new_with_size(bytes).map_err(|_| JitError::NoMemory(bytes))
 }
 
 impl Memory {

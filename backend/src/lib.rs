@@ -4,13 +4,19 @@
 //!
 //! Every function here takes a verified program with its groups.
 
+#[cfg(feature = "native")]
 mod codegen;
 mod interpreter;
+#[cfg(feature = "native")]
 mod jit;
 mod liveness;
+#[cfg(feature = "native")]
 mod object;
 
+#[cfg(feature = "native")]
 pub use codegen::{CodegenError, Cpu, Listing};
 pub use interpreter::Interpreter;
-pub use jit::Jit;
+#[cfg(feature = "native")]
+pub use jit::{Jit, JitError};
+#[cfg(feature = "native")]
 pub use object::{Exports, archive, listing, object};

@@ -7,9 +7,8 @@ mod gmp;
 use std::process::Command;
 use std::time::Duration;
 
-use cbcc::Engine;
-use cbcc::internal::Analysed;
 use cbcc_ir::Optimisations;
+use cbcc_pipeline::{Analysed, Engine};
 use cbcc_runtime::abi::Evaluation;
 use cbcc_runtime::{Format, Limits, NO_ORACLES, Number};
 use rand::rngs::SmallRng;
@@ -58,7 +57,7 @@ pub fn random(bits: u64, seed: u64) -> Number {
 impl Kernel {
     /// Compiles it for `engine`, and gives a way to run it.
     pub fn compiled(&self, engine: Engine) -> impl Fn() -> Evaluation {
-        let program = Analysed::open(self.file.as_ref(), &[]).unwrap();
+        let program = Analysed::open(self.file.as_ref(), &cbcc_driver::read_source, &[]).unwrap();
         let executable =
             program.compile(&[program.find(Some(self.name)).unwrap()], engine, Optimisations::ALL).unwrap();
         let arguments: Vec<&Number> = self.arguments.iter().collect();

@@ -2,4 +2,4 @@
 
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| cbcc_fuzz::read(bytes, cbcc::internal::Notation::Ir));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| cbcc_fuzz::read(bytes, cbcc_pipeline::Notation::Ir));

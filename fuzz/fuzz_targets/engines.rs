@@ -3,8 +3,7 @@
 
 #![no_main]
 
-use cbcc::System;
-use cbcc::internal::{Analysed, Notation};
+use cbcc_pipeline::{System, Analysed, Notation};
 use cbcc_fuzz::agreed_values;
 use cbcc_fuzz::suite::generate::{self, automata, equations::equations, proofs::proof};
 use rand::rngs::SmallRng;
@@ -45,8 +44,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         println!("{source}");
     }
     let program = Analysed::parse(&source, Notation::Source, &[]).expect(&source);
-    let entry = program.items.len() - 1;
-    let item = &program.items[entry];
+    let entry = program.items().len() - 1;
+    let item = &program.items()[entry];
     let cases = [3, 6, 9, 70, 150, 700].map(|most| generate::arguments(rng, program.arity(item), most));
     for (arguments, value) in cases.iter().zip(agreed_values(&program, item, &cases)) {
         if let Some((value, expected)) =

@@ -7,8 +7,8 @@ pub mod suite {
 
 use std::time::Duration;
 
-use cbcc::internal::{Analysed, Item, Notation};
-use cbcc::{BigUint, Engine, Requirement};
+use cbcc_pipeline::{Analysed, Item, Notation, Engine, Requirement};
+use cbcc::{BigUint};
 use cbcc_ir::Optimisations;
 use cbcc_runtime::{Limits, NO_ORACLES, Number};
 use rand::SeedableRng;
@@ -24,9 +24,9 @@ pub fn read(bytes: &[u8], notation: Notation) {
         Ok(program) => program,
         Err(error) => return assert!(!error.to_string().is_empty()),
     };
-    for item in &program.items {
+    for item in program.items() {
         let verdict = program.verdict(item);
-        assert!(verdict.system != cbcc::System::Cb || program.shortfall(item, Requirement::Cb).is_none());
+        assert!(verdict.system != cbcc_pipeline::System::Cb || program.shortfall(item, Requirement::Cb).is_none());
         if let Err(error) = program.require(item, Requirement::Polynomial) {
             assert!(!error.to_string().is_empty());
         }
@@ -41,7 +41,7 @@ pub fn read(bytes: &[u8], notation: Notation) {
 /// For each case, the one value of all the engines that finish in a moment. It is within its bound.
 pub fn agreed_values(program: &Analysed, item: &Item, cases: &[Vec<BigUint>]) -> Vec<Option<BigUint>> {
     let mut agreed = vec![None; cases.len()];
-    if program.ir.functions.values().map(|function| function.vars).sum::<u32>() > MOST_VALUES {
+    if program.ir().functions.values().map(|function| function.vars).sum::<u32>() > MOST_VALUES {
         return agreed;
     }
     for (engine, enabled) in [

@@ -1,23 +1,25 @@
 //! `cbcc bench`
 
-use std::fs;
+use std::ffi::OsString;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use cbcc::Engine;
-use cbcc::internal::driver::{self, BAD_INPUT, Exit, REJECTED, Runner};
-use cbcc::internal::{Analysed, Item};
+use cbcc_backend::Exports;
+use cbcc_driver::{self as driver, BAD_INPUT, Exit, Parameters, REJECTED, Runner, STANDARD_INPUT, Style};
+use cbcc_pipeline::{Analysed, Engine, Item};
 use cbcc_runtime::{Format, Limits, NO_ORACLES, Number};
 use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
-use super::build::{can_link, link, scratch_folder};
+use super::linker;
+use super::loading::{admit, load};
+use super::messages::remark;
 use super::options::{Bench, Timed};
-use super::output::table;
-use super::{admit, load, remark};
+use super::scratch::Scratch;
+use super::table::table;
 
 /// The start-up time is the median of this many processes.
 const STARTS: usize = 3;
@@ -29,25 +31,23 @@ struct Timing {
     /// From starting a process to its being ready for arguments. `None` if that could not be measured.
     startup: Option<Duration>,
     median: Duration,
-    result: Number,
+    results: Vec<Number>,
 }
 
 pub fn bench(options: &Bench) -> Result<()> {
     let program = load(&options.input)?;
     let entry = program.find(options.call.entry.as_deref())?;
     admit(&program, entry, &options.admission)?;
-    let arguments = driver::read_arguments(
-        &entry.signature,
-        program.arity(entry),
-        &options.call.arguments,
-        &Limits::NONE,
-    )?;
+    let parameters = Parameters { signature: &entry.signature, arity: program.arity(entry) };
+    let arguments = parameters.read(&options.call.words(), &Limits::NONE)?;
     let engines =
         if options.engines.is_empty() { applicable(&program, entry) } else { options.engines.clone() };
-    let session = Session { options, program: &program, entry, arguments };
+    let session = Session { options, program: &program, entry, parameters, arguments };
 
     let style = ProgressStyle::with_template("{bar:24} {pos}/{len} timing {msg}, {elapsed}")?;
-    let bar = ProgressBar::new(engines.len() as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    let bar =
+        if driver::takes_escapes() { ProgressBar::new(engines.len() as u64) } else { ProgressBar::hidden() };
+    let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
     let mut timings: Vec<Timing> = Vec::new();
     for engine in engines {
         let name = engine.to_possible_value().map_or(String::new(), |value| value.get_name().into());
@@ -61,7 +61,7 @@ pub fn bench(options: &Bench) -> Result<()> {
             Timed::Interp => session.in_process(name, Engine::Interp),
             Timed::Proof => session.in_process(name, Engine::Proof),
         }?;
-        if let Some(first) = timings.first().filter(|first| first.result != timing.result) {
+        if let Some(first) = timings.first().filter(|first| first.results != timing.results) {
             let message =
                 format!("cbcc has a fault: {} and {} give different results", first.engine, timing.engine);
             return Err(Exit { status: REJECTED, message }.into());
@@ -80,10 +80,10 @@ fn applicable(program: &Analysed, entry: &Item) -> Vec<Timed> {
         engines.retain(|&other| other != engine);
         remark(why);
     };
-    if !can_link() {
+    if !linker::is_there() {
         skip(Timed::Aot, "aot is left out: there is no C compiler to link with\n");
     }
-    if program.module.is_none() {
+    if program.module().is_none() {
         skip(Timed::Proof, "");
     } else if program.reached_group(entry, |_, group| group.is_tabulated()).is_some() {
         skip(Timed::Proof, "proof is left out: it has no table of calls, so it may take exponential time\n");
@@ -95,6 +95,7 @@ struct Session<'a> {
     options: &'a Bench,
     program: &'a Analysed,
     entry: &'a Item,
+    parameters: Parameters<'a>,
     arguments: Vec<Number>,
 }
 
@@ -105,61 +106,69 @@ impl Session<'_> {
         let executable = self.program.compile(&[self.entry], engine, tuning.enabled())?;
         let compile = started.elapsed();
         let evaluate = |arguments: &[&Number], limits| {
-            executable.call(0, arguments, limits, NO_ORACLES).map(|outcome| outcome.results[0].clone())
+            executable.call(0, arguments, limits, NO_ORACLES).map(|evaluation| evaluation.results)
         };
         let runner = Runner {
-            signature: &self.entry.signature,
-            arity: self.arguments.len(),
-            format: Format::Hex,
+            parameters: self.parameters,
+            style: Style::Numeral(Format::Hex),
             budget: limits.budget(),
             evaluate: &evaluate,
         };
-        let (median, result) = runner.time(&self.arguments)?;
+        let (median, results) = runner.time(&self.arguments)?;
 
         let mut run = Command::new(std::env::current_exe()?);
         run.args(["run", "--allow-partial", "--engine", &name, "-e", &self.entry.name]).arg(&input.file);
         run.args(input.oracles.bindings.iter().map(|(oracle, name)| format!("--oracle={oracle}={name}")));
         run.args(tuning.disable.iter().map(|name| format!("--disable={name}")));
-        Ok(Timing { engine: name, compile, startup: startup(run), median, result })
+        // A program that came through a pipe cannot be read again.
+        let is_file = input.file != Path::new(STANDARD_INPUT) && input.file.is_file();
+        let startup = if is_file { startup(run) } else { None };
+        Ok(Timing { engine: name, compile, startup, median, results })
     }
 
     fn built(&self, name: String) -> Result<Timing> {
-        let (folder, budget) = (scratch_folder()?, self.options.limits.budget());
+        let Bench { tuning, cpu, limits, .. } = self.options;
         let started = Instant::now();
-        let executable = link(
-            self.program,
-            self.entry,
-            (self.options.tuning.enabled(), self.options.cpu.into()),
-            folder.path(),
-        )?;
+        let lowered = self.program.lower(&[self.entry], tuning.enabled(), false)?;
+        let code = linker::object(&lowered, (*cpu).into(), &Exports::Main(&self.entry.signature))?;
+        let scratch = Scratch::new()?;
+        let executable = linker::executable(&code, &scratch)?;
         let compile = started.elapsed();
-        let mut run = Command::new(&executable);
+
+        let (mut run, budget) = (Command::new(&executable), limits.budget());
         run.args(["--bench", "--format=hex"]);
         run.args(budget.timeout.map(|timeout| format!("--timeout={}", timeout.as_secs_f64())));
         run.args(budget.memory.map(|bytes| format!("--max-memory={bytes}")));
         for (index, argument) in self.arguments.iter().enumerate() {
-            run.arg(argument_file(&folder.path().join(index.to_string()), argument)?);
+            run.arg(argument_file(&scratch, index, argument)?);
         }
-        let output = run.stderr(Stdio::inherit()).output().context("cannot run the built executable")?;
+        let output = scratch.run(&mut run).context("cannot run the built executable")?;
         if !output.status.success() {
+            remark(&String::from_utf8_lossy(&output.stderr));
             return Err(Exit::quiet(output.status.code().map_or(BAD_INPUT, |code| code as u8)).into());
         }
         let text = String::from_utf8_lossy(&output.stdout);
-        let (nanoseconds, result) =
-            text.trim_end().split_once('\n').context("the built executable printed no result")?;
+        let (nanoseconds, results) =
+            text.split_once('\n').context("the built executable printed no result")?;
         Ok(Timing {
             engine: name,
             compile,
             startup: startup(Command::new(executable)),
             median: Duration::from_nanos(nanoseconds.parse()?),
-            result: result.parse()?,
+            results: results.split_whitespace().map(str::parse).collect::<Result<_, _>>()?,
         })
     }
 }
 
-fn argument_file(path: &Path, argument: &Number) -> Result<String> {
-    fs::write(path, argument.to_text(Format::Hex)).context("cannot write a temporary file")?;
-    Ok(format!("@{}", path.display()))
+/// Saves an argument, and gives the word that reads it back. A text's own bytes are the quickest form.
+fn argument_file(scratch: &Scratch, index: usize, argument: &Number) -> Result<OsString> {
+    let (mut word, mut bytes) = (OsString::from("text@"), Vec::new());
+    match argument.view().text() {
+        Some(text) => text.write_to(&mut bytes)?,
+        None => (word, bytes) = ("@".into(), argument.to_text(Format::Hex).into()),
+    }
+    word.push(scratch.write(&index.to_string(), bytes)?);
+    Ok(word)
 }
 
 /// The time of a whole process that gets an empty batch.
@@ -184,10 +193,10 @@ fn as_json(timings: &[Timing]) -> String {
             "startup_ns": timing.startup.map(nanoseconds),
         })
     };
-    format!(
-        "{:#}\n",
-        json!({"results": timings.iter().map(result).collect::<Vec<_>>(), "result_bits": timings[0].result.bits()})
-    )
+    let results: Vec<_> = timings.iter().map(result).collect();
+    let lengths: Vec<u64> = timings[0].results.iter().map(Number::bits).collect();
+    let report = json!({"results": results, "result_bits": lengths.iter().max(), "component_bits": lengths});
+    format!("{report:#}\n")
 }
 
 fn as_table(timings: &[Timing]) -> String {
@@ -206,5 +215,7 @@ fn as_table(timings: &[Timing]) -> String {
     let header = ["engine", "compile", "start-up", "median", "ratio"].map(String::from).to_vec();
     let rows: Vec<Vec<String>> = std::iter::once(header).chain(timings.iter().map(row)).collect();
     let agreement = if timings.len() > 1 { "The engines agree on" } else { "It gives" };
-    format!("{}{agreement} a result of {} bits.\n", table(&rows), timings[0].result.bits())
+    let lengths: Vec<String> = timings[0].results.iter().map(|result| result.bits().to_string()).collect();
+    let noun = if lengths.len() > 1 { "tuple" } else { "result" };
+    format!("{}{agreement} a {noun} of {} bits.\n", table(&rows), lengths.join(", "))
 }

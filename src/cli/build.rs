@@ -1,116 +1,114 @@
 //! `cbcc build`
 
-use std::ffi::OsString;
 use std::fs;
-use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use cbcc::internal::driver::reason;
-use cbcc::internal::{Analysed, Item, Lowered};
-use cbcc_backend::{Cpu, Exports, archive};
-use cbcc_ir::Optimisations;
+use anyhow::{Result, ensure};
+use cbcc_backend::Exports;
+use cbcc_pipeline::{Analysed, Item};
 
+use super::c_names::c_names;
+use super::loading::{admit, load};
 use super::options::Build;
-use super::output::write_files;
-use super::{admit, header, load};
-
-/// The runtime, `main` and the C API, as the build script compiled them.
-const SUPPORT: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/support.o"));
+use super::scratch::Scratch;
+use super::writing::{Destination, write_files};
+use super::{header, linker};
 
 pub fn build(options: &Build) -> Result<()> {
+    let output = &options.output;
+    let shared_stem = shared_stem(output);
+    let is_library = options.lib || shared_stem.is_some();
     ensure!(
-        options.lib || options.entries.len() <= 1,
+        is_library || options.entries.len() <= 1,
         "an executable has one entry; add --lib for a library with several"
     );
+    ensure!(is_library || options.prefix.is_none(), "--prefix is for the names in a library; add --lib");
     let program = load(&options.input)?;
-    let mut entries: Vec<&Item> = Vec::new();
-    for name in options
-        .entries
-        .iter()
-        .map(|name| Some(name.as_str()))
-        .chain(options.entries.is_empty().then_some(None))
-    {
-        let entry = program.find(name)?;
-        admit(&program, entry, &options.admission)?;
-        entries.extend(entries.iter().all(|known| known.function != entry.function).then_some(entry));
-    }
-    let (output, source, target) =
-        (&options.output, &options.input.file, (options.tuning.enabled(), options.cpu.into()));
-    if !options.lib {
-        let folder = scratch_folder()?;
-        let executable = fs::read(link(&program, entries[0], target, folder.path())?)?;
-        return write_files(&[(output, &executable)], source, true);
-    }
-    let header_path = output.with_extension("h");
+    let entries = entries(&program, options)?;
+    let destination = Destination::new(output, program.paths())?;
+    let is_source = output.extension().is_some_and(|extension| extension == "cbc" || extension == "cbir");
     ensure!(
-        header_path != *output,
-        "the library cannot be {}, because its header goes there",
+        !(is_source && output.exists()),
+        "{} is a source file, so it cannot be the output",
         output.display()
     );
-    let stem = output.file_stem().unwrap_or_default().to_string_lossy();
-    let names = header::c_names(&entries, options.prefix.as_deref(), &stem)?;
-    let code = object(&program, &entries, target, &Exports::Functions(&names))?;
-    let library = archive(&[("program.o", &code), ("cbcc_support.o", SUPPORT)])?;
-    write_files(
-        &[(output, &library), (&header_path, header::header(&program, &entries, &names).as_bytes())],
-        source,
-        false,
-    )
-}
-
-pub fn scratch_folder() -> Result<tempfile::TempDir> {
-    tempfile::tempdir().map_err(|error| anyhow!("cannot make a temporary folder: {}", reason(&error)))
-}
-
-/// Whether there is a C compiler to link with.
-pub fn can_link() -> bool {
-    Command::new(linker()).arg("--version").output().is_ok()
-}
-
-/// Makes an executable in `folder`, and gives its path.
-pub fn link(
-    program: &Analysed,
-    entry: &Item,
-    target: (Optimisations, Cpu),
-    folder: &Path,
-) -> Result<PathBuf> {
-    let [code, support, executable] = ["program.o", "support.o", "program"].map(|name| folder.join(name));
-    fs::write(&code, object(program, &[entry], target, &Exports::Main(&entry.signature))?)
-        .context("cannot write a temporary file")?;
-    fs::write(&support, SUPPORT).context("cannot write a temporary file")?;
-    let flags: &[&str] = if cfg!(target_vendor = "apple") {
-        &["-Wl,-dead_strip"]
-    } else {
-        &["-Wl,--gc-sections", "-Wl,-S", "-pthread", "-ldl", "-lm"]
-    };
-    let (linker, shown) = (linker(), linker().to_string_lossy().into_owned());
-    match Command::new(linker).args([&code, &support]).arg("-o").arg(&executable).args(flags).output() {
-        Ok(linked) if linked.status.success() => Ok(executable),
-        Ok(linked) => bail!(
-            "`{shown}` could not link the executable:\n{}",
-            String::from_utf8_lossy(&linked.stderr).trim_end()
-        ),
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            bail!(
-                "building an executable needs a C compiler to link with, and `{shown}` was not found; install gcc or clang, or set CC"
-            )
-        }
-        Err(error) => bail!("cannot run `{shown}`: {}", reason(&error)),
+    if is_library {
+        return library(&program, &entries, options, &destination, shared_stem);
     }
+    let lowered = program.lower(&entries, options.tuning.enabled(), false)?;
+    let code = linker::object(&lowered, options.cpu.into(), &Exports::Main(&entries[0].signature))?;
+    let executable = {
+        let scratch = Scratch::new()?;
+        fs::read(linker::executable(&code, &scratch)?)?
+    };
+    write_files(&[(&destination, &executable)], true)
 }
 
-fn linker() -> OsString {
-    std::env::var_os("CC").filter(|name| !name.is_empty()).unwrap_or_else(|| "cc".into())
+/// The definitions to build, each once.
+fn entries<'p>(program: &'p Analysed, options: &Build) -> Result<Vec<&'p Item>> {
+    let mut entries: Vec<&Item> = Vec::new();
+    for name in &options.entries {
+        let entry = program.find(Some(name))?;
+        if entries.iter().all(|known| known.function != entry.function) {
+            entries.push(entry);
+        }
+    }
+    if entries.is_empty() {
+        entries.push(program.find(None)?);
+    }
+    for entry in &entries {
+        admit(program, entry, &options.admission)?;
+    }
+    Ok(entries)
 }
 
-fn object(
+fn library(
     program: &Analysed,
     entries: &[&Item],
-    (enabled, cpu): (Optimisations, Cpu),
-    exports: &Exports<'_>,
-) -> Result<Vec<u8>, cbcc::Error> {
-    let Lowered { program, groups, entries } = program.lower(entries, enabled, false)?;
-    Ok(cbcc_backend::object(&program, &groups, &entries, enabled, cpu, exports)?)
+    options: &Build,
+    destination: &Destination,
+    shared_stem: Option<&Path>,
+) -> Result<()> {
+    let output = &options.output;
+    let stem = shared_stem.or(output.file_stem().map(Path::new)).unwrap_or(Path::new(""));
+    let names = c_names(entries, options.prefix.as_deref(), &stem.to_string_lossy())?;
+    // Nothing can stand beside a pipe or a device.
+    let header_path = output.with_file_name(stem).with_added_extension("h");
+    let header_place = destination.is_file().then(|| header_destination(program, output, &header_path));
+    let header_place = header_place.transpose()?;
+
+    let lowered = program.lower(entries, options.tuning.enabled(), false)?;
+    let code = linker::object(&lowered, options.cpu.into(), &Exports::Functions(&names))?;
+    let library = if shared_stem.is_some() {
+        let scratch = Scratch::new()?;
+        fs::read(linker::shared_library(&code, &names, output.file_name().unwrap_or_default(), &scratch)?)?
+    } else {
+        linker::static_library(&code)?
+    };
+    let header = header::header(program, entries, &names);
+    let mut files = vec![(destination, library.as_slice())];
+    files.extend(header_place.as_ref().map(|place| (place, header.as_bytes())));
+    write_files(&files, false)
+}
+
+fn header_destination(program: &Analysed, output: &Path, header: &Path) -> Result<Destination> {
+    // Some file systems ignore case.
+    let is_same = header.as_os_str().eq_ignore_ascii_case(output);
+    ensure!(!is_same, "the library cannot be {}, because its header goes there", output.display());
+    ensure!(
+        header::may_replace(header),
+        "the library's header would replace {}, which cbcc did not write; move it, or choose another output",
+        header.display()
+    );
+    Destination::new(header, program.paths())
+}
+
+/// `libf`, if the output is a shared library such as `libf.so`, `libf.so.1.2` or `libf.dylib`.
+fn shared_stem(output: &Path) -> Option<&Path> {
+    let mut name = Path::new(output.file_name()?);
+    while name.extension()?.as_encoded_bytes().iter().all(u8::is_ascii_digit) {
+        name = Path::new(name.file_stem()?);
+    }
+    let extension = name.extension()?;
+    name.file_stem().map(Path::new).filter(|_| extension == "so" || extension == "dylib")
 }

@@ -1,46 +1,44 @@
 //! `cbcc emit`
 
 use anyhow::Result;
-use cbcc::internal::driver::{self, Exit, LIMIT};
-use cbcc::internal::{Analysed, Item, Lowered};
 use cbcc_backend::{Listing, listing};
+use cbcc_driver::Exit;
 use cbcc_frontend::views::{self, Structural, TooLarge};
 use cbcc_ir::strategy::{Recursion, strategies};
-use cbcc_ir::text;
+use cbcc_ir::{GroupId, text};
+use cbcc_pipeline::{Analysed, Error, Item};
 
-use super::load;
+use super::loading::load;
 use super::options::{Emit, View};
-use super::output::write_files;
+use super::writing::{Destination, write_files};
 
 pub fn emit(options: &Emit) -> Result<()> {
     let program = load(&options.input)?;
     let entry = program.find(options.entry.as_deref())?;
+    let destination = Destination::new(options.output.as_deref().unwrap_or("-".as_ref()), program.paths())?;
     let text = match options.kind {
         View::Ir => ir(&program, entry, options)?,
         View::Clif => native(&program, entry, options, Listing::Clif)?,
         View::Asm => native(&program, entry, options, Listing::Assembly)?,
         _ => proof_view(&program, entry, options)?,
     };
-    match &options.output {
-        Some(path) => write_files(&[(path, text.as_bytes())], &options.input.file, false),
-        None => Ok(driver::print(text.as_bytes())?),
-    }
+    write_files(&[(&destination, text.as_bytes())], false)
 }
 
 fn ir(program: &Analysed, entry: &Item, options: &Emit) -> Result<String> {
-    let Lowered { program, groups, entries } = program.lower(&[entry], options.tuning.enabled(), true)?;
-    let strategies = strategies(&program, &groups, options.tuning.enabled());
-    let note = |group: cbcc_ir::GroupId| {
-        (strategies[group.index()].recursion != Recursion::None)
-            .then(|| strategies[group.index()].to_string())
+    let lowered = program.lower(&[entry], options.tuning.enabled(), true)?;
+    let strategies = strategies(lowered.program(), lowered.groups(), lowered.enabled());
+    let note = |group: GroupId| {
+        let strategy = &strategies[group.index()];
+        (strategy.recursion != Recursion::None).then(|| strategy.to_string())
     };
-    Ok(text::print(&program, &groups, entries[0], note))
+    Ok(text::print(lowered.program(), lowered.groups(), lowered.entries()[0], note))
 }
 
-fn native(program: &Analysed, entry: &Item, options: &Emit, kind: Listing) -> Result<String> {
-    let Lowered { program, groups, entries } = program.lower(&[entry], options.tuning.enabled(), false)?;
-    Ok(listing(&program, &groups, entries[0], options.tuning.enabled(), options.cpu.into(), kind)
-        .map_err(cbcc::Error::from)?)
+fn native(program: &Analysed, entry: &Item, options: &Emit, kind: Listing) -> Result<String, Error> {
+    let lowered = program.lower(&[entry], options.tuning.enabled(), false)?;
+    let (entry, cpu) = (lowered.entries()[0], options.cpu.into());
+    Ok(listing(lowered.program(), lowered.groups(), entry, lowered.enabled(), cpu, kind)?)
 }
 
 fn proof_view(program: &Analysed, entry: &Item, options: &Emit) -> Result<String> {
@@ -55,6 +53,6 @@ fn proof_view(program: &Analysed, entry: &Item, options: &Emit) -> Result<String
     };
     view.map_err(|TooLarge(limit)| {
         let message = format!("the {what} of `{}` is past the limit of {limit} rule applications; `emit proof` has no such limit", entry.name);
-        Exit { status: LIMIT, message }.into()
+        Exit::limit(message).into()
     })
 }

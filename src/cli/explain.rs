@@ -1,10 +1,10 @@
 //! `cbcc explain`, which prints a section of the manual's page on diagnostics.
 
 use anyhow::{Result, bail};
-use cbcc::internal::driver;
+use cbcc_driver as driver;
 use cbcc_frontend::{Code, suggest};
 
-use super::output::table;
+use super::table::table;
 
 const MANUAL: &str = include_str!("../../docs/diagnostics.md");
 

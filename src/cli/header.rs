@@ -1,45 +1,31 @@
-//! The C names and the header of a built library.
+//! The header of a built library.
 
 use std::fmt::Write;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
 
-use anyhow::{Result, ensure};
-use cbcc::internal::{Analysed, Item};
+use cbcc_pipeline::{Analysed, Item};
 
-const API: &str = include_str!("../support/cbcc.h");
+use super::c_names::identifier;
 
-/// The C name of each entry. The prefix is the given one, or comes from the library's file name.
-pub fn c_names(entries: &[&Item], prefix: Option<&str>, stem: &str) -> Result<Vec<String>> {
-    let from_stem = || {
-        let name = identifier(
-            stem.strip_prefix("lib").filter(|rest| rest.starts_with(char::is_alphabetic)).unwrap_or(stem),
-        );
-        format!("{}{name}_", if name.starts_with(|c: char| c.is_ascii_alphabetic()) { "" } else { "lib" })
-    };
-    let prefix = prefix.map_or_else(from_stem, String::from);
-    ensure!(
-        prefix == identifier(&prefix) && prefix.starts_with(|c: char| c.is_ascii_alphabetic()),
-        "the prefix `{prefix}` cannot start a C name"
-    );
-    let names: Vec<String> =
-        entries.iter().map(|entry| format!("{prefix}{}", identifier(&entry.name))).collect();
-    for (index, name) in names.iter().enumerate() {
-        let is_reserved =
-            ["cbcc_number", "cbcc_status", "cbcc_limits", "cbcc_call", "cbcc_main", "cbcc_rt_", "CBCC_"]
-                .iter()
-                .any(|ours| name.starts_with(ours));
-        ensure!(!is_reserved, "the C name `{name}` is reserved for cbcc; choose another --prefix");
-        ensure!(
-            !names[..index].contains(name),
-            "two definitions would both have the C name `{name}`; rename one"
-        );
-    }
-    Ok(names)
+const API: &str = include_str!(concat!(env!("OUT_DIR"), "/cbcc.h"));
+/// How every header of ours starts.
+const MARK: &str = "/* Written by cbcc ";
+
+/// Whether a header may go to `path`, which the user has not named: nothing is there but one of ours.
+pub fn may_replace(path: &Path) -> bool {
+    let Ok(existing) = path.metadata() else { return true };
+    let mut start = [0; MARK.len()];
+    existing.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == MARK.as_bytes()
 }
 
 pub fn header(program: &Analysed, entries: &[&Item], names: &[String]) -> String {
     let guard = format!("CBCC_LIBRARY_{}", names[0]);
     let mut text = format!(
-        "/* Written by cbcc {}. Link with the library of the same name, and with -pthread -ldl -lm. */
+        "{MARK}{}. Link with the library of the same name, and with -pthread -ldl -lm. */
 #ifndef {guard}
 #define {guard}
 
@@ -53,7 +39,7 @@ extern \"C\" {{
 {API}
 /* Each function takes its normal and then its safe arguments. Any thread may call it at any time.
  * `limits` may be NULL. On CBCC_OK, *result is a new number that you own. Otherwise it is NULL,
- * and all that the call used has been freed. */
+ * and all that the call used has been freed. For a tuple, the same holds of each of `results`. */
 ",
         env!("CARGO_PKG_VERSION")
     );
@@ -62,23 +48,17 @@ extern \"C\" {{
         let length = verdict
             .length_bound
             .map_or(String::new(), |bound| format!(", result length at most {}", bound.replace('·', " * ")));
-        // The ending keeps a name clear of C's keywords, and of the last two parameters.
-        let params = program.ir.functions[entry.function].params.iter().enumerate();
-        let params: String = params
-            .map(|(index, param)| format!("const cbcc_number *{}_{index}, ", identifier(param)))
-            .collect();
         _ = writeln!(text, "\n/* {}: {}, {}{length} */", entry.signature, verdict.system, verdict.complexity);
-        _ = writeln!(text, "cbcc_status {name}({params}const cbcc_limits *limits, cbcc_number **result);");
+        _ = write!(text, "cbcc_status {name}(");
+        for (index, param) in program.ir().functions[entry.function].params.iter().enumerate() {
+            // The ending keeps a name clear of C's keywords, and of the last two parameters.
+            _ = write!(text, "const cbcc_number *{}_{index}, ", identifier(param));
+        }
+        let results = match program.width(entry) {
+            1 => "**result".into(),
+            width => format!("*results[{width}]"),
+        };
+        _ = writeln!(text, "const cbcc_limits *limits, cbcc_number {results});");
     }
     text + "\n#ifdef __cplusplus\n}\n#endif\n\n#endif\n"
-}
-
-fn identifier(name: &str) -> String {
-    let piece = |c: char| match c {
-        '\'' => "_prime".into(),
-        _ if c.is_ascii_alphanumeric() => c.into(),
-        _ if c.is_ascii() => "_".into(),
-        _ => format!("_u{:04x}", u32::from(c)),
-    };
-    name.chars().map(piece).collect()
 }

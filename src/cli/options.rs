@@ -1,15 +1,13 @@
 //! The command line's grammar and its help.
 
-use std::path::PathBuf;
-use std::time::Duration;
+mod shared;
 
-use cbcc::internal::driver::{Budget, parse_seconds, parse_size};
-use cbcc::{Engine, Requirement};
-use cbcc_backend::Cpu;
-use cbcc_ir::{Optimisation, Optimisations};
-use cbcc_runtime::Format;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::ffi::OsString;
+use std::path::PathBuf;
+
 use clap::{Args, Parser, Subcommand, ValueEnum};
+pub use shared::{Admission, Evaluating, Input};
+use shared::{Call, CpuName, Demand, LimitOptions, Oracles, Printing, Tuning};
 
 /// Checks a program over binary numbers for totality and cost, and runs it as native code
 #[derive(Parser)]
@@ -37,6 +35,7 @@ pub enum Command {
 Examples:
   cbcc run arithmetic.cbc -e mul 6 7
   cbcc run arithmetic.cbc -e add @big.txt 0xff --format hex
+  cbcc run words.cbc text@book.txt
   cbcc run theirs.cbc --require polynomial --timeout 2.5 --batch < inputs.txt")]
     Run(Run),
     /// Give each definition's verdict and cost
@@ -57,11 +56,12 @@ Examples:
         after_help = "Example:\n  cbcc bench arithmetic.cbc -e mul @a.txt @b.txt --engine jit --engine interp"
     )]
     Bench(Bench),
-    /// Write a standalone executable, or a static library with a C header
+    /// Write a standalone executable, or a library with a C header
     #[command(after_help = "\
 Examples:
   cbcc build arithmetic.cbc -e mul -o mul
-  cbcc build arithmetic.cbc --lib -e add -e mul -o libarith.a      also writes libarith.h")]
+  cbcc build arithmetic.cbc --lib -e add -e mul -o libarith.a      also writes libarith.h
+  cbcc build arithmetic.cbc --lib -e add -e mul -o libarith.so     a shared library")]
     Build(Build),
     /// Print the proof, a picture of it, or a stage of compilation
     #[command(after_help = "\
@@ -90,12 +90,8 @@ pub struct Run {
     pub input: Input,
     #[command(flatten)]
     pub call: Call,
-    /// How to evaluate
-    #[arg(long, value_enum, default_value = "jit")]
-    pub engine: EngineName,
-    /// How to print the result: 255, 0xff, 0b11111111, or the length 8
-    #[arg(long, default_value = "dec", value_parser = PossibleValuesParser::new(["dec", "hex", "bin", "bits"]).try_map(|name| name.parse::<Format>()))]
-    pub format: Format,
+    #[command(flatten)]
+    pub printing: Printing,
     /// Compile once, then read one line of arguments at a time from standard input
     #[arg(long)]
     pub batch: bool,
@@ -103,18 +99,14 @@ pub struct Run {
     #[arg(long)]
     pub stats: bool,
     #[command(flatten)]
-    pub admission: Admission,
-    #[command(flatten)]
-    pub limits: LimitOptions,
-    #[command(flatten)]
-    pub tuning: Tuning,
+    pub evaluating: Evaluating,
 }
 
 #[derive(Args)]
 pub struct Check {
     #[command(flatten)]
     pub input: Input,
-    /// Judge only this definition, and say why if it is not in CB
+    /// Judge only this definition, give its exact bounds, and say why if it is not in CB
     #[arg(short, long, value_name = "NAME")]
     pub entry: Option<String>,
     /// Print the verdicts and diagnostics as JSON
@@ -130,26 +122,19 @@ pub struct Test {
     /// The .cbc files
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// How to evaluate
-    #[arg(long, value_enum, default_value = "jit")]
-    pub engine: EngineName,
     #[command(flatten)]
     pub oracles: Oracles,
     #[command(flatten)]
-    pub admission: Admission,
-    #[command(flatten)]
-    pub limits: LimitOptions,
-    #[command(flatten)]
-    pub tuning: Tuning,
+    pub evaluating: Evaluating,
 }
 
 #[derive(Args)]
 pub struct Bound {
     #[command(flatten)]
     pub input: Input,
-    /// The length in bits of each argument, normal then safe
+    /// The length in bits of each argument, normal then safe. text:STRING or text@PATH stands for its own
     #[arg(value_name = "LENGTH", allow_negative_numbers = true)]
-    pub lengths: Vec<String>,
+    pub lengths: Vec<OsString>,
     /// The definition [default: main, else the last]
     #[arg(short, long, value_name = "NAME")]
     pub entry: Option<String>,
@@ -191,11 +176,11 @@ pub struct Build {
     /// The definition; repeat it with --lib [default: main, else the last]
     #[arg(short, long = "entry", value_name = "NAME")]
     pub entries: Vec<String>,
-    /// Write a static library, and beside it a header with the extension .h
+    /// Write a library, and beside it a header with the extension .h. It is shared if OUT ends in .so or .dylib
     #[arg(long)]
     pub lib: bool,
     /// What the library's C names start with [default: its name and _, as in arith_ for libarith.a]
-    #[arg(long, requires = "lib")]
+    #[arg(long)]
     pub prefix: Option<String>,
     /// The processors to build for
     #[arg(long, value_enum, default_value = "baseline")]
@@ -228,87 +213,12 @@ pub struct Emit {
     pub tuning: Tuning,
 }
 
-#[derive(Args)]
-pub struct Input {
-    /// A .cbc or .cbir file
-    pub file: PathBuf,
-    #[command(flatten)]
-    pub oracles: Oracles,
-}
-
-#[derive(Args, Clone)]
-pub struct Oracles {
-    /// Make an oracle stand for a definition; the program is checked with it in place
-    #[arg(long = "oracle", value_name = "ORACLE=NAME", value_parser = parse_binding)]
-    pub bindings: Vec<(String, String)>,
-}
-
-#[derive(Args)]
-pub struct Call {
-    /// Normal then safe, each a numeral (42, 0b1010, 0xff) or @PATH of a file that holds one
-    #[arg(value_name = "ARG", allow_negative_numbers = true)]
-    pub arguments: Vec<String>,
-    /// The definition [default: main, else the last]
-    #[arg(short, long, value_name = "NAME")]
-    pub entry: Option<String>,
-}
-
-#[derive(Args)]
-pub struct Admission {
-    /// Refuse an entry that does not meet this
-    #[arg(long, value_enum, ignore_case = true)]
-    pub require: Option<Demand>,
-    /// Accept an entry that is not progressing, and so may never end
-    #[arg(long)]
-    pub allow_partial: bool,
-}
-
-#[derive(Args)]
-pub struct LimitOptions {
-    /// Stop an evaluation after this long, as in 2.5
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
-    timeout: Option<Duration>,
-    /// Stop an evaluation that needs more, as in 256M [default: half of the machine's]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size, allow_negative_numbers = true)]
-    max_memory: Option<usize>,
-}
-
-#[derive(Args)]
-pub struct Tuning {
-    /// Switch optimisations off, separated by commas
-    #[arg(long, value_name = "OPTIMISATION", value_delimiter = ',', value_parser = PossibleValuesParser::new(Optimisation::NAMED.map(|(name, _)| name).into_iter().chain(["all"])))]
-    pub disable: Vec<String>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum EngineName {
-    /// Native code
-    Jit,
-    /// The IR interpreter
-    Interp,
-    /// The proof's rules, applied directly
-    Proof,
-}
-
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Timed {
     Jit,
     Aot,
     Interp,
     Proof,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Demand {
-    Cb,
-    Cnb,
-    Polynomial,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum CpuName {
-    Baseline,
-    Native,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -329,55 +239,4 @@ pub enum View {
     Clif,
     /// Machine instructions
     Asm,
-}
-
-impl LimitOptions {
-    pub fn budget(&self) -> Budget {
-        Budget { timeout: self.timeout, memory: self.max_memory }
-    }
-}
-
-impl Tuning {
-    pub fn enabled(&self) -> Optimisations {
-        self.disable
-            .iter()
-            .filter_map(|name| name.parse::<Optimisations>().ok())
-            .fold(Optimisations::ALL, Optimisations::without)
-    }
-}
-
-impl From<EngineName> for Engine {
-    fn from(name: EngineName) -> Self {
-        match name {
-            EngineName::Jit => Self::Jit,
-            EngineName::Interp => Self::Interp,
-            EngineName::Proof => Self::Proof,
-        }
-    }
-}
-
-impl From<Demand> for Requirement {
-    fn from(demand: Demand) -> Self {
-        match demand {
-            Demand::Cb => Self::Cb,
-            Demand::Cnb => Self::Cnb,
-            Demand::Polynomial => Self::Polynomial,
-        }
-    }
-}
-
-impl From<CpuName> for Cpu {
-    fn from(name: CpuName) -> Self {
-        match name {
-            CpuName::Baseline => Self::Baseline,
-            CpuName::Native => Self::Native,
-        }
-    }
-}
-
-fn parse_binding(text: &str) -> Result<(String, String), String> {
-    let names = text.split_once('=').filter(|(oracle, name)| !oracle.is_empty() && !name.is_empty());
-    names
-        .map(|(oracle, name)| (oracle.into(), name.into()))
-        .ok_or_else(|| "expected an oracle and a definition, as in a=f".into())
 }

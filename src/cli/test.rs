@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use anyhow::Result;
-use cbcc::internal::driver::{Exit, REJECTED};
-use cbcc::internal::{Analysed, Executable, Item};
+use cbcc_driver::{Budget, Exit, REJECTED};
 use cbcc_frontend::Span;
+use cbcc_pipeline::{Analysed, Executable, Fault, Item};
 use cbcc_runtime::{Format, NO_ORACLES, Number};
 
-use super::options::{Input, Test};
-use super::output::conclude;
-use super::{admit, load, remark, report_failure};
+use super::loading::{admit, load};
+use super::messages::{conclude, remark, report_failure, status_of};
+use super::options::{Evaluating, Input, Test};
 
 /// Longer values are shown by their ends.
 const MAX_SHOWN_BITS: u64 = 512;
@@ -41,24 +41,19 @@ impl Tally {
 }
 
 fn test_file(file: &Path, options: &Test, tally: &mut Tally) -> Result<()> {
+    let Evaluating { engine, limits, tuning, .. } = &options.evaluating;
     let program = load(&Input { file: file.into(), oracles: options.oracles.clone() })?;
-    let (mut spans, mut sides): (Vec<Span>, Vec<&Item>) = (Vec::new(), Vec::new());
-    for test in &program.proofs()?.tests {
-        let pair = test.sides.map(|side| &program.items[side.index()]);
-        match pair.iter().try_for_each(|side| admit(&program, side, &options.admission)) {
-            Ok(()) => {
-                spans.push(test.span);
-                sides.extend(pair);
-            }
-            Err(failure) => tally.fail(report_failure(&failure)),
-        }
+    let tests = admitted(&program, options, tally)?;
+    if tests.is_empty() {
+        return Ok(());
     }
-    let executable = program.compile(&sides, options.engine.into(), options.tuning.enabled())?;
-    for (index, span) in spans.into_iter().enumerate() {
-        match compare(&executable, index, options) {
+    let sides: Vec<&Item> = tests.iter().flat_map(|test| sides(&program, test)).collect();
+    let executable = program.compile(&sides, (*engine).into(), tuning.enabled())?;
+    for (index, test) in tests.into_iter().enumerate() {
+        match compare(&executable, index, limits.budget()) {
             Ok(()) => tally.passed += 1,
             Err(exit) => {
-                remark(&format!("{}: {exit}\n", place(&program, span)));
+                remark(&format!("{}: {exit}\n", place(&program, test.span)));
                 tally.fail(exit.status);
             }
         }
@@ -66,26 +61,53 @@ fn test_file(file: &Path, options: &Test, tally: &mut Tally) -> Result<()> {
     Ok(())
 }
 
-fn compare(executable: &Executable, test: usize, options: &Test) -> Result<(), Exit> {
-    let budget = options.limits.budget();
+/// The tests that may be run. Each of the others fails, but a fault that several share is shown once.
+fn admitted<'p>(
+    program: &'p Analysed,
+    options: &Test,
+    tally: &mut Tally,
+) -> Result<Vec<&'p cbcc_frontend::Test>> {
+    let (mut tests, mut shown) = (Vec::new(), Vec::new());
+    for test in &program.proofs()?.tests {
+        let admit = |side| admit(program, side, &options.evaluating.admission);
+        let [left, right] = sides(program, test);
+        let Err(error) = admit(left).and_then(|()| admit(right)) else {
+            tests.push(test);
+            continue;
+        };
+        tally.fail(status_of(&error));
+        let fault = error.reports().first().map(|report| Fault::of(&report.diagnostic));
+        if shown.contains(&fault) {
+            remark(&format!("{}: it is not run, for a reason given above\n", place(program, test.span)));
+        } else {
+            shown.push(fault);
+            report_failure(&error.into());
+        }
+    }
+    Ok(tests)
+}
+
+fn sides<'p>(program: &'p Analysed, test: &cbcc_frontend::Test) -> [&'p Item; 2] {
+    test.sides.map(|side| &program.items()[side.index()])
+}
+
+fn compare(executable: &Executable, test: usize, budget: Budget) -> Result<(), Exit> {
     let value = |side: usize| {
         executable
             .call(2 * test + side, &[], budget.start(), NO_ORACLES)
             .map_err(|stop| budget.exit(stop, ""))
     };
-    let (left, right) = (value(0)?.results[0].clone(), value(1)?.results[0].clone());
+    let (left, right) = (value(0)?.results, value(1)?.results);
     if left == right {
         return Ok(());
     }
-    Err(Exit {
-        status: REJECTED,
-        message: format!("the sides differ\n   left: {}\n  right: {}", shown(&left), shown(&right)),
-    })
+    let [left, right] = [left, right].map(|side| side.iter().map(shown).collect::<Vec<_>>().join(", "));
+    Err(Exit { status: REJECTED, message: format!("the sides differ\n   left: {left}\n  right: {right}") })
 }
 
 fn place(program: &Analysed, span: Span) -> String {
-    let (file, line) = (&program.sources.file(span.file).name, program.sources.position(span).line);
-    format!("{file}:{line}: failed: test {}", program.sources.excerpt(span))
+    let (file, line) = (&program.sources().file(span.file).name, program.sources().position(span).line);
+    format!("{file}:{line}: failed: test {}", program.sources().excerpt(span))
 }
 
 fn shown(number: &Number) -> String {

@@ -1,7 +1,7 @@
 //! The example arithmetic and all of `std`, against `num-bigint`.
 
-use cbcc::internal::Analysed;
-use cbcc::{BigUint, Complexity, Engine};
+use cbcc::BigUint;
+use cbcc_pipeline::{Analysed, Complexity, Engine};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 use crate::generate;
@@ -57,7 +57,7 @@ fn compare(program: &Analysed, name: &str, model: Model, engine: Engine, lengths
 
 #[test]
 fn the_example_arithmetic_is_right_in_every_engine() {
-    let program = Analysed::open(example("arithmetic.cbc").as_ref(), &[]).unwrap();
+    let program = crate::support::open(example("arithmetic.cbc"));
     let linear: [(&str, Model); 7] = [
         ("succ", |x| &x[0] + 1_u8),
         ("add", |x| &x[0] + &x[1]),
@@ -125,7 +125,7 @@ const POWER: (&str, Model) =
 fn all_of_std_is_polynomial_and_right() {
     let program = analyse("import std");
     let mut untested: Vec<&str> =
-        program.items.iter().map(|item| item.name.as_str()).filter(|name| !name.starts_with('_')).collect();
+        program.items().iter().map(|item| item.name.as_str()).filter(|name| !name.starts_with('_')).collect();
     for (name, model) in STD.into_iter().chain([POWER]) {
         let lengths = if matches!(name, "pow_mod+" | "sqrt+") { &LENGTHS[..15] } else { &LENGTHS[..20] };
         for name in [name.replace('+', ""), name.replace('+', "_within")]
@@ -139,7 +139,7 @@ fn all_of_std_is_polynomial_and_right() {
         }
     }
     assert_eq!(untested, [""; 0]);
-    program.items.iter().for_each(|item| {
+    program.items().iter().for_each(|item| {
         assert_eq!(program.verdict(item).complexity, Complexity::Polynomial, "{}", item.name)
     });
 }

@@ -1,6 +1,7 @@
 //! Large programs give the right values. The benchmarks say how fast.
 
-use cbcc::{BigUint, Engine, System};
+use cbcc::BigUint;
+use cbcc_pipeline::{Engine, System};
 
 use crate::generate::large;
 use crate::support::{ENGINES, analyse, call, compile};
@@ -40,7 +41,7 @@ fn a_tabulated_ring_is_compiled_in_parts() {
     };
     let program = analyse(&(0..150).map(clauses).collect::<String>());
     let [jit, interp] =
-        [Engine::Jit, Engine::Interp].map(|engine| compile(&program, &program.items[0], engine));
+        [Engine::Jit, Engine::Interp].map(|engine| compile(&program, &program.items()[0], engine));
     for arguments in [[numeral(8) - 1_u8, numeral(12)], [numeral(72) << 20, numeral(68) << 9]] {
         assert_eq!(call(&jit, &arguments), call(&interp, &arguments));
     }

@@ -3,9 +3,11 @@
 use std::error::Error as _;
 use std::time::Duration;
 
-use cbcc::{BigUint, Error, ErrorKind, Function, Limits, Number, Program, Requirement, System};
+use cbcc::{BigUint, Engine, Error, ErrorKind, Function, Limits, Number, Program, Requirement, System};
 
-use crate::support::{ENGINES, example};
+use crate::support::example;
+
+const ENGINES: [Engine; 3] = [Engine::Jit, Engine::Interp, Engine::Proof];
 
 fn compiled(source: &str) -> Function {
     Program::parse(source).unwrap().main().unwrap().compile().unwrap()

@@ -103,7 +103,7 @@ fn the_readme_shows_the_current_picture() {
 fn the_page_on_std_names_all_of_it() {
     let page = std::fs::read_to_string(root().join("docs/std.md")).unwrap();
     let program = crate::support::analyse("import std");
-    for item in program.items.iter().filter(|item| !item.name.starts_with('_')) {
+    for item in program.items().iter().filter(|item| !item.name.starts_with('_')) {
         assert!(page.contains(&format!("`{}`", item.signature)), "{}", item.signature);
     }
 }

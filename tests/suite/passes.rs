@@ -1,8 +1,8 @@
 //! The IR as text: the verifier, guarded calls, and one pass at a time.
 
-use cbcc::internal::{Analysed, Notation};
-use cbcc::{BigUint, Complexity, Engine, Program};
+use cbcc::{BigUint, Complexity, Program};
 use cbcc_ir::{Optimisation, Optimisations, passes, text};
+use cbcc_pipeline::{Analysed, Engine, Notation};
 
 use crate::generate;
 use crate::support::{analyse, call, compile, for_seeds, run};
@@ -146,8 +146,11 @@ fn a_guard_gives_zero_unless_the_arguments_are_smaller() {
     for kind in ["prefix", "nested"] {
         let program = Analysed::parse(&format!("{kind} {{ {body} }}"), Notation::Ir, &[]).unwrap();
         let executables =
-            [Engine::Jit, Engine::Interp].map(|engine| compile(&program, &program.items[0], engine));
-        assert_eq!(program.verdict(&program.items[0]).complexity == Complexity::Polynomial, kind == "prefix");
+            [Engine::Jit, Engine::Interp].map(|engine| compile(&program, &program.items()[0], engine));
+        assert_eq!(
+            program.verdict(&program.items()[0]).complexity == cbcc_pipeline::Complexity::Polynomial,
+            kind == "prefix"
+        );
         for_seeds(200, |rng| {
             let arguments = generate::arguments(rng, 4, 80);
             let expected = model(arguments.clone().try_into().unwrap(), kind == "prefix");
@@ -194,7 +197,7 @@ fn optimisation_leaves_a_tabulated_group_whole() {
     for source in [stages, states] {
         let program = analyse(&format!("{helpers} {source}"));
         let main = program.find(None).unwrap();
-        assert_eq!(program.verdict(main).complexity, Complexity::Polynomial);
+        assert_eq!(program.verdict(main).complexity, cbcc_pipeline::Complexity::Polynomial);
         let [jit, interp] = [Engine::Jit, Engine::Interp]
             .map(|engine| call(&compile(&program, main, engine), &[u128::MAX.into()]));
         assert_eq!(jit, interp);

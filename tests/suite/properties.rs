@@ -4,12 +4,12 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use cbcc::internal::{Analysed, Item, Notation};
-use cbcc::{BigUint, Complexity, Engine, System};
+use cbcc::BigUint;
 use cbcc_backend::Interpreter;
 use cbcc_frontend::views;
 use cbcc_ir::strategy::strategies;
 use cbcc_ir::{Optimisation, Optimisations};
+use cbcc_pipeline::{Analysed, Complexity, Engine, Item, Notation, System};
 use cbcc_runtime::{Limits, NO_ORACLES, Number};
 use rand::Rng;
 use rand::rngs::SmallRng;
@@ -49,7 +49,7 @@ fn assert_values(
 fn assert_bounds(source: &str, program: &Analysed, item: &Item, cases: &[Case]) {
     let (verdict, cost, counter) = (program.verdict(item), program.cost(item), program.counter(item));
     let lowered = program.lower(&[item], Optimisations::ALL, false).unwrap();
-    let optimised = Interpreter::new(&lowered.program, &lowered.groups, &lowered.entries);
+    let optimised = Interpreter::new(lowered.program(), lowered.groups(), lowered.entries());
     let promised = [
         (System::Cb, Complexity::Polynomial),
         (System::Cnb, Complexity::Elementary),
@@ -102,7 +102,7 @@ fn assert_round_trips(source: &str, program: &Analysed, item: &Item, cases: &[Ca
         assert_bounds(&context, &again, entry, cases);
     }
     let lowered = program.lower(&[item], Optimisations::ALL, true).unwrap();
-    let text = cbcc_ir::text::print(&lowered.program, &lowered.groups, lowered.entries[0], |_| None);
+    let text = cbcc_ir::text::print(lowered.program(), lowered.groups(), lowered.entries()[0], |_| None);
     let again = Analysed::parse(&text, Notation::Ir, &[]).unwrap_or_else(|error| panic!("{error}\n{text}"));
     let (entry, context) = (again.find(None).unwrap(), format!("{source}\n{text}"));
     assert!(again.verdict(entry).complexity <= verdict.complexity, "{context}");
@@ -124,13 +124,13 @@ fn check_equations(promise: System, count: u64) {
         let equations = equations(rng, promise);
         let source = equations.to_string();
         let program = analyse(&source);
-        for item in &program.items {
+        for item in program.items() {
             let system = program.verdict(item).system;
             assert!(
                 system <= promise,
                 "{} is only {system}\n{source}\n{:?}",
                 item.name,
-                program.shortfall(item, cbcc::Requirement::Cb)
+                program.shortfall(item, cbcc_pipeline::Requirement::Cb)
             );
             exact += usize::from(system == promise);
         }
@@ -142,7 +142,7 @@ fn check_equations(promise: System, count: u64) {
         let cases: Vec<Case> =
             [2, 3, 4, 4, 6, 6, 9, 9, 30, 70, 70, 150].into_iter().filter_map(case).collect();
         compared += cases.len();
-        assert_everything(rng, &source, &program, &program.items[entry], &cases);
+        assert_everything(rng, &source, &program, &program.items()[entry], &cases);
     });
     assert!(
         exact as u64 > count / 2 && compared as u64 > count,
@@ -177,13 +177,16 @@ fn proofs_get_the_verdict_of_the_definitions_and_run_alike() {
         let proof = proof(rng);
         let source = proof.to_string();
         let program = analyse(&source);
-        let (item, verdict) = (&program.items[0], program.verdict(&program.items[0]));
+        let (item, verdict) = (&program.items()[0], program.verdict(&program.items()[0]));
         assert_eq!(
             [verdict.progressing.unwrap(), verdict.safe, verdict.left_leaning],
             proof.conditions(),
             "{source}"
         );
-        assert_eq!(program.shortfall(item, cbcc::Requirement::Cb).is_none(), verdict.system == System::Cb);
+        assert_eq!(
+            program.shortfall(item, cbcc_pipeline::Requirement::Cb).is_none(),
+            verdict.system == System::Cb
+        );
         *seen.entry(verdict.system).or_default() += 1;
         if verdict.system == System::Regular {
             return assert_round_trips(&source, &program, item, &[]);
@@ -236,7 +239,9 @@ fn check_automata(count: u64, generator: fn(&mut SmallRng) -> String) -> impl Fn
         }
         let lowered = program.lower(&[item], Optimisations::ALL, false).unwrap();
         described.extend(
-            strategies(&lowered.program, &lowered.groups, Optimisations::ALL).iter().map(ToString::to_string),
+            strategies(lowered.program(), lowered.groups(), Optimisations::ALL)
+                .iter()
+                .map(ToString::to_string),
         );
     });
     move |words| described.iter().filter(|description| description.contains(words)).count()

@@ -1,12 +1,13 @@
 //! What the tests share.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use assert_cmd::Command;
-use cbcc::internal::{Analysed, Executable, Item, Notation};
-use cbcc::{BigUint, Engine};
+use cbcc::BigUint;
 use cbcc_ir::Optimisations;
+use cbcc_pipeline::{Analysed, Engine, Executable, Item, Notation};
 use cbcc_runtime::{Limits, NO_ORACLES, Number};
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
@@ -33,10 +34,26 @@ pub fn example(name: &str) -> String {
     root().join("examples").join(name).display().to_string()
 }
 
-/// Runs `case` with `count` generators, each with its own seed.
+/// Runs `case` with `count` generators, each with its own seed, and prints the seed of one that fails.
+///
+/// `CBCC_SEED=17` runs only that one, and `CBCC_SEEDS=50` runs fifty times as many.
 pub fn for_seeds(count: u64, mut case: impl FnMut(&mut SmallRng)) {
-    let scale: u64 = std::env::var("CBCC_SEEDS").map_or(1, |scale| scale.parse().unwrap());
-    (0..count * scale).for_each(|seed| case(&mut SmallRng::seed_from_u64(seed)));
+    let setting = |name: &str| std::env::var(name).ok().map(|value| value.parse::<u64>().unwrap());
+    let seeds = match setting("CBCC_SEED") {
+        Some(seed) => seed..seed + 1,
+        None => 0..count * setting("CBCC_SEEDS").unwrap_or(1),
+    };
+    for seed in seeds {
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| case(&mut SmallRng::seed_from_u64(seed)))) {
+            eprintln!("This failed at seed {seed}. Set CBCC_SEED={seed} to run that case alone.");
+            resume_unwind(panic);
+        }
+    }
+}
+
+#[track_caller]
+pub fn open(path: impl AsRef<Path>) -> Analysed {
+    Analysed::open(path.as_ref(), &cbcc_driver::read_source, &[]).unwrap_or_else(|error| panic!("{error}"))
 }
 
 #[track_caller]
@@ -54,14 +71,21 @@ pub fn number(big: &BigUint) -> Number {
     Number::from_limbs(&big.to_u64_digits())
 }
 
-/// The result of the first entry. No string may leak.
+/// The result of the first entry, which is one number.
 #[track_caller]
 pub fn call(executable: &Executable, arguments: &[BigUint]) -> BigUint {
+    let [result] = call_all(executable, arguments).try_into().expect("it gives no tuple");
+    result
+}
+
+/// The components of the first entry's result. No string may leak.
+#[track_caller]
+pub fn call_all(executable: &Executable, arguments: &[BigUint]) -> Vec<BigUint> {
     let arguments: Vec<Number> = arguments.iter().map(number).collect();
     let limits = Limits::starting_now(Some(Duration::from_secs(120)), 2 << 30);
     let outcome = executable.call(0, &arguments.iter().collect::<Vec<_>>(), limits, NO_ORACLES).unwrap();
     assert_eq!(outcome.leaked, 0, "a string leaked");
-    BigUint::from_bytes_le(&outcome.results[0].to_le_bytes())
+    outcome.results.iter().map(|result| BigUint::from_bytes_le(&result.to_le_bytes())).collect()
 }
 
 /// What a process did.
@@ -103,7 +127,9 @@ impl Folder {
 
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self::new();
-        files.iter().for_each(|(name, text)| folder.write(name, text));
+        for (name, text) in files {
+            folder.write(name, text);
+        }
         folder
     }
 

@@ -7,7 +7,7 @@ use crate::{Value, View, arithmetic};
 /// Defines helpers that consume numbers, and may take a count after them.
 macro_rules! consuming {
     ($($helper:ident = $operation:ident($($number:ident),* $(; $count:ident)?),)*) => {$(
-        #[unsafe(no_mangle)]
+        #[cfg_attr(standalone, unsafe(no_mangle))]
         pub(super) unsafe extern "C" fn $helper(
             context: &mut Context<'_>,
             $($number: Raw,)*
@@ -36,13 +36,13 @@ consuming! {
     cbcc_rt_join = join(x, y; count),
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_compare(context: &mut Context<'_>, x: View<'_>, y: View<'_>) -> u64 {
     let order = arithmetic::compare(context.heap.meter(), x, y);
     context.report(order.map(|order| (order as i64 + 2) as u64), 0)
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_count_ones(context: &mut Context<'_>, x: View<'_>) -> u64 {
     let count = arithmetic::count_ones(context.heap.meter(), x);
     context.report(count.map(|count| count + 1), 0)
@@ -55,7 +55,7 @@ pub(super) struct Word {
     word: u64,
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_remainder_word(
     context: &mut Context<'_>,
     x: View<'_>,
@@ -80,12 +80,12 @@ impl Wide {
     }
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_divide_wide(_: &mut Context<'_>, x: Wide, y: Wide) -> Wide {
     x.apply(y, u128::checked_div)
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_remainder_wide(_: &mut Context<'_>, x: Wide, y: Wide) -> Wide {
     x.apply(y, u128::checked_rem)
 }

@@ -214,7 +214,7 @@ impl Fold {
     pub const UNKNOWN: u64 = 1 << 62;
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) unsafe extern "C" fn cbcc_rt_run_words(
     context: &mut Context<'_>,
     run: &mut Run,
@@ -227,7 +227,7 @@ pub(super) unsafe extern "C" fn cbcc_rt_run_words(
     context.report(outcome.map(|()| 1), 0)
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) unsafe extern "C" fn cbcc_rt_run_table(
     context: &mut Context<'_>,
     run: &mut Run,
@@ -252,7 +252,7 @@ pub(super) unsafe extern "C" fn cbcc_rt_run_table(
     context.report(outcome.map(|()| 1), 0)
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) unsafe extern "C" fn cbcc_rt_fold(
     context: &mut Context<'_>,
     run: &Run,

@@ -125,7 +125,7 @@ helpers! {
     RemainderWide = cbcc_rt_remainder_wide(4) -> 2,
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 unsafe extern "C" fn cbcc_rt_append(context: &mut Context<'_>, raw: Raw, bits: u64, count: u64) -> Raw {
     // SAFETY: the number is consumed.
     let mut value = unsafe { Value::from_raw(raw) };
@@ -133,7 +133,7 @@ unsafe extern "C" fn cbcc_rt_append(context: &mut Context<'_>, raw: Raw, bits: u
     context.hand_over(appended.map(|()| value))
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 unsafe extern "C" fn cbcc_rt_repeat(context: &mut Context<'_>, raw: Raw, start: u64, end: u64) -> Raw {
     // SAFETY: the number is consumed.
     let mut value = unsafe { Value::from_raw(raw) };
@@ -141,18 +141,18 @@ unsafe extern "C" fn cbcc_rt_repeat(context: &mut Context<'_>, raw: Raw, start: 
     context.hand_over(repeated.map(|()| value))
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 unsafe extern "C" fn cbcc_rt_free(context: &mut Context<'_>, data: u64) {
     // SAFETY: the buffer is counted, so it is this evaluation's, and its last owner has gone.
     unsafe { context.heap.free(Raw { data, len: 0 }.header()) }
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 extern "C" fn cbcc_rt_refuel(context: &mut Context<'_>) -> u64 {
     context.report(context.heap.meter().refuel().map(|()| 1), 0)
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 unsafe extern "C" fn cbcc_rt_grow_frames(context: &mut Context<'_>, top: usize, bytes: usize) -> usize {
     let used = top.saturating_sub(context.frames.as_ptr() as usize);
     // SAFETY: generated code has written every byte below `top`, which is null before the first frame.
@@ -165,7 +165,7 @@ unsafe extern "C" fn cbcc_rt_grow_frames(context: &mut Context<'_>, top: usize, 
     room.start as usize
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 unsafe extern "C" fn cbcc_rt_oracle(
     context: &mut Context<'_>,
     index: usize,
@@ -177,7 +177,7 @@ unsafe extern "C" fn cbcc_rt_oracle(
     context.hand_over(Value::from_oracle(context.heap, context.oracles, index, arguments))
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 unsafe extern "C" fn cbcc_rt_guard(
     context: &mut Context<'_>,
     numbers: *mut View<'_>,

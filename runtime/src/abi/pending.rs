@@ -72,20 +72,20 @@ impl<'h> Context<'h> {
     }
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_spill(context: &mut Context<'_>, word: u64) -> u64 {
     let pushed = context.pending.push(word);
     context.report(pushed.map(|()| 1), 0)
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) unsafe extern "C" fn cbcc_rt_finish(context: &mut Context<'_>, raw: Raw, pending: Pending) -> Raw {
     // SAFETY: the number is consumed.
     let finished = context.finish(unsafe { Value::from_raw(raw) }, pending);
     context.hand_over(finished)
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) unsafe extern "C" fn cbcc_rt_finish_reversed(
     context: &mut Context<'_>,
     raw: Raw,

@@ -14,7 +14,7 @@ impl Context<'_> {
     }
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_open_cells(
     context: &mut Context<'_>,
     dense_cells: u64,
@@ -26,7 +26,7 @@ pub(super) extern "C" fn cbcc_rt_open_cells(
     context.report(opened, 0)
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) unsafe extern "C" fn cbcc_rt_find_cell(context: &mut Context<'_>, key: *const u64) -> usize {
     let table = context.tables.last_mut().expect("a table is open");
     // SAFETY: the pointer is to a stack slot that holds a key of the width that the table was opened with.
@@ -34,13 +34,13 @@ pub(super) unsafe extern "C" fn cbcc_rt_find_cell(context: &mut Context<'_>, key
     context.report(found.map(|index| index + 1), 0)
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) unsafe extern "C" fn cbcc_rt_close_cells(context: &mut Context<'_>) {
     // SAFETY: generated code has kept to the table's rules.
     unsafe { context.tables.pop().expect("a table is open").close() }
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_open_table(
     context: &mut Context<'_>,
     dense_cells: u64,
@@ -49,7 +49,7 @@ pub(super) extern "C" fn cbcc_rt_open_table(
     cbcc_rt_open_cells(context, dense_cells, key_words, 2, 1)
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) unsafe extern "C" fn cbcc_rt_close_table(context: &mut Context<'_>, holds_numbers: u64) {
     if holds_numbers == 0 {
         context.tables.last_mut().expect("a table is open").forget_numbers();
@@ -58,7 +58,7 @@ pub(super) unsafe extern "C" fn cbcc_rt_close_table(context: &mut Context<'_>, h
     unsafe { cbcc_rt_close_cells(context) }
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_open_rows(context: &mut Context<'_>, words: usize) -> usize {
     let meter = context.heap.meter();
     if words > meter.room() / size_of::<u64>() / 2 {
@@ -70,7 +70,7 @@ pub(super) extern "C" fn cbcc_rt_open_rows(context: &mut Context<'_>, words: usi
     }
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_close_rows(context: &mut Context<'_>) {
     context.rows = None;
 }

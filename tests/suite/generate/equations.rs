@@ -1,6 +1,6 @@
 //! Random equations that, by construction, meet one row of the elaborator's guarantees.
 
-use cbcc::System;
+use cbcc_pipeline::System;
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-/// Quick work is repeated until one sample takes this long, so that the clock's own cost vanishes.
+/// Quick work is repeated until one sample takes this long, so that the cost of timing it vanishes.
 const SAMPLE: Duration = Duration::from_micros(100);
 /// Sampling goes on for this long, and for at least `MIN_SAMPLES` unless the work is `SLOW`.
 const TOTAL: Duration = Duration::from_millis(300);
@@ -20,7 +20,9 @@ pub fn median_time<T, E>(mut work: impl FnMut() -> Result<T, E>) -> Result<(Dura
     let (mut samples, mut repeats) = (Vec::new(), 1);
     while samples.len() < MIN_SAMPLES || started.elapsed() < TOTAL {
         let sample = Instant::now();
-        (0..repeats).try_for_each(|_| work().map(|result| drop(black_box(result))))?;
+        for _ in 0..repeats {
+            black_box(work()?);
+        }
         match sample.elapsed() {
             short if short < SAMPLE => repeats *= 2,
             long => samples.push(long / repeats),

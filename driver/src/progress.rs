@@ -1,24 +1,25 @@
 //! Shows the time and memory of a long evaluation, where standard error is a terminal.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use cbcc_runtime::Watcher;
 
-use super::size_in_words;
+use crate::budget::size_in_words;
+use crate::printing::takes_escapes;
 
 /// Nothing is shown for this many tenths of a second.
 const QUIET_TENTHS: u64 = 7;
 const ERASE_LINE: &str = "\r\x1b[K";
 
 /// On a terminal, the tenth of a second that was last shown, or 0.
-pub(super) struct Progress(Option<Arc<AtomicU64>>);
+pub(crate) struct Progress(Option<Arc<AtomicU64>>);
 
 impl Progress {
     pub fn on_terminal() -> Self {
-        Self(io::stderr().is_terminal().then(Arc::default))
+        Self(takes_escapes().then(Arc::default))
     }
 
     pub fn start(&self) -> Option<Watcher> {

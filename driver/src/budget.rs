@@ -1,14 +1,17 @@
 //! `--timeout` and `--max-memory`: reading them, their defaults, and what is said when one is reached.
 
-use std::fs;
+use std::sync::OnceLock;
 use std::time::Duration;
 
-use cbcc_runtime::{Limits, Stop};
+use cbcc_runtime::{Limits, Meter, Stop};
 
-use super::{Exit, LIMIT, REJECTED};
+use crate::exit::{Exit, LIMIT, REJECTED};
+use crate::machine::memory_bytes;
 
 /// The default memory limit where the machine's size is not known.
 const FALLBACK_MEMORY: usize = 4 << 30;
+/// Reading and printing a number may use this much, however low the memory limit is.
+const CONVERSION_MEMORY: usize = 64 << 20;
 
 /// The limits of each evaluation.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,7 +23,7 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// Limits whose clock starts now.
+    /// Limits whose time starts now.
     pub fn start(self) -> Limits {
         Limits::starting_now(self.timeout, self.memory.unwrap_or_else(default_memory))
     }
@@ -55,19 +58,15 @@ impl Budget {
     }
 }
 
-/// Half of the machine's memory, or of the container's if that is less.
-pub fn default_memory() -> usize {
-    static BYTES: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
-    *BYTES.get_or_init(|| {
-        let number = |path: &str, word: usize| {
-            fs::read_to_string(path).ok()?.split_whitespace().nth(word)?.parse::<usize>().ok()
-        };
-        let machine = number("/proc/meminfo", 1).map(|kibibytes| kibibytes << 10);
-        let containers = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
-            .map(|path| number(path, 0));
-        machine
-            .map_or(FALLBACK_MEMORY, |machine| containers.into_iter().flatten().fold(machine, usize::min) / 2)
-    })
+/// What converting a numeral counts against.
+pub(crate) fn conversion_meter(limits: &Limits) -> Meter {
+    Meter::new(Limits { memory: limits.memory.max(CONVERSION_MEMORY), ..limits.clone() })
+}
+
+/// Half of the memory that the process may have.
+fn default_memory() -> usize {
+    static BYTES: OnceLock<usize> = OnceLock::new();
+    *BYTES.get_or_init(|| memory_bytes().map_or(FALLBACK_MEMORY, |bytes| bytes / 2))
 }
 
 /// Reads a time such as `2.5`.

@@ -1,14 +1,10 @@
 //! Decodes text as people save it: UTF-8, UTF-16 of either byte order, or else Windows-1252.
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::Path;
-
 /// Windows-1252 from 0x80 to 0x9f. The rest of it is Latin-1.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Encoding {
+pub(crate) enum Encoding {
     Bytes,
     Utf16 { big_endian: bool },
 }
@@ -61,36 +57,11 @@ fn legacy(bytes: &[u8]) -> String {
 }
 
 /// The text of a whole file.
-pub fn decode(bytes: Vec<u8>) -> String {
+pub(crate) fn decode(bytes: Vec<u8>) -> String {
     Encoding::detect(&bytes).decode(bytes)
 }
 
-/// Reads a file of at most `most` bytes.
-pub fn read_text(path: &Path, most: u64) -> io::Result<String> {
-    let too_large = || {
-        io::Error::new(
-            io::ErrorKind::FileTooLarge,
-            format!("it is past the size limit of {}", super::size_in_words(most as usize)),
-        )
-    };
-    let file = File::open(path)?;
-    if file.metadata()?.len() > most {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::new();
-    if file.take(most + 1).read_to_end(&mut bytes)? as u64 > most {
-        return Err(too_large());
-    }
-    Ok(decode(bytes))
-}
-
-/// What an I/O error says, without its number.
-pub fn reason(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error").next().unwrap_or_default().to_lowercase()
-}
-
 /// White space of any kind, or a mark that editors leave behind.
-pub(super) fn is_blank(c: char) -> bool {
+pub(crate) fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }

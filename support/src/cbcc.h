@@ -4,7 +4,9 @@
 
 /* A natural number. It never changes, so threads may share it.
  * A function that gives you one passes you its ownership: end it with cbcc_number_free.
- * No function takes ownership of a number that you pass, or keeps it after returning. */
+ * No function takes ownership of a number that you pass, or keeps it after returning.
+ * A function that makes a number gives NULL if memory runs out. Every function accepts that NULL:
+ * it then gives CBCC_BAD_ARGUMENT, NULL or 0. Nothing here aborts. */
 typedef struct cbcc_number cbcc_number;
 
 typedef enum cbcc_status {
@@ -25,7 +27,6 @@ cbcc_number *cbcc_number_from_u64(uint64_t value);
 cbcc_number *cbcc_number_from_bytes(const uint8_t *bytes, size_t count);
 /* Reads "42", "0b1010" or "0xff". On failure *result is NULL. */
 cbcc_status cbcc_number_parse(const char *text, cbcc_number **result);
-/* NULL is allowed here. */
 void cbcc_number_free(cbcc_number *number);
 
 /* The length in bits, which is 0 for 0. */
@@ -40,5 +41,16 @@ char *cbcc_number_to_string(const cbcc_number *number, int base);
 
 /* A static string. */
 const char *cbcc_status_message(cbcc_status status);
+
+#endif
+
+#ifndef CBCC_API_TEXTS
+#define CBCC_API_TEXTS
+
+/* A text is the number whose bits are a 1 and then those of its bytes, in order. */
+cbcc_number *cbcc_number_from_text(const char *bytes, size_t count);
+/* Sets *count to the count of the text's bytes, and writes them, with no 0 at the end, if they fit.
+ * So a first call with the capacity 0 asks for the size. CBCC_BAD_ARGUMENT if the number is no text. */
+cbcc_status cbcc_number_to_text(const cbcc_number *number, char *bytes, size_t capacity, size_t *count);
 
 #endif

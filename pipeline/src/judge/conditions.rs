@@ -1,0 +1,50 @@
+//! Whether each of the three conditions holds, and why not: from the kernel, or for `.cbir` from the IR.
+
+use cbcc_frontend::{Code, Condition, Diagnostic, Status};
+
+use crate::analysed::{Analysed, Item};
+use crate::flaws::Flaw;
+
+impl Analysed {
+    /// `None` if the check ran out of budget.
+    pub(super) fn holds(&self, item: &Item, condition: Condition) -> Option<bool> {
+        match self.module().zip(item.definition) {
+            Some((module, id)) => match module.checked.verdict(id.root()).status(condition) {
+                Status::Undecided(_) => None,
+                status => Some(status == Status::Holds),
+            },
+            None => match self.flaw(item, condition) {
+                Some((_, Code::Undecided)) => None,
+                flaw => Some(flaw.is_none()),
+            },
+        }
+    }
+
+    /// `None` if the condition holds.
+    pub(super) fn explain(&self, item: &Item, condition: Condition) -> Option<Diagnostic> {
+        if let Some((module, id)) = self.module().zip(item.definition) {
+            return cbcc_frontend::explain(module, self.sources(), id, condition);
+        }
+        let (group, code) = self.flaw(item, condition)?;
+        let group = &self.groups().list[group];
+        let (culprit, reason) = match (code, &group.flaw) {
+            (Code::Undecided, _) => (group.members[0], "the size-change closure is past its limit"),
+            (Code::NotProgressing, _) => {
+                (group.members[0], "its calls do not pass the size-change principle")
+            }
+            (_, Some((culprit, reason))) => (*culprit, reason.as_str()),
+            (_, None) => (group.members[0], "a path makes more than one recursive call"),
+        };
+        let message = format!(
+            "`{}` is {}: in `{}`, {reason}",
+            item.name,
+            code.name().replacen('-', " ", 1),
+            self.ir().functions[culprit].name
+        );
+        Some(Diagnostic::error(code, self.items().get(culprit.index()).unwrap_or(item).span, message))
+    }
+
+    fn flaw(&self, item: &Item, condition: Condition) -> Option<Flaw> {
+        self.flaws().against(self.groups().id_of(item.function), condition)
+    }
+}

@@ -1,0 +1,71 @@
+//! The second stage: the optimised IR of some entries, and nothing that they do not reach.
+
+use cbcc_ir::{FuncId, Groups, Optimisations, Program, passes};
+
+use crate::analysed::{Analysed, Item};
+use crate::error::Error;
+
+/// Optimised IR, which has been verified.
+pub struct Lowered {
+    program: Program,
+    groups: Groups,
+    entries: Vec<FuncId>,
+    enabled: Optimisations,
+}
+
+impl Analysed {
+    /// Optimises `entries`. With `keep_names`, a definition stays even once all its calls are inlined.
+    pub fn lower(
+        &self,
+        entries: &[&Item],
+        enabled: Optimisations,
+        keep_names: bool,
+    ) -> Result<Lowered, Error> {
+        let entries: Vec<FuncId> = entries.iter().map(|item| item.function).collect();
+        Lowered::new(self.ir(), &entries, enabled, keep_names)
+    }
+}
+
+impl Lowered {
+    pub(crate) fn new(
+        normalised: &Program,
+        entries: &[FuncId],
+        enabled: Optimisations,
+        keep_names: bool,
+    ) -> Result<Self, Error> {
+        let (mut program, mut roots) = normalised.reachable(entries);
+        for (id, function) in program.functions.iter_mut() {
+            function.defined &= keep_names;
+            if function.defined {
+                roots.push(id);
+            }
+        }
+        for &root in &roots {
+            program.functions[root].defined = true;
+        }
+        passes::optimise(&mut program, enabled)?;
+        let (program, mut roots) = program.reachable(&roots);
+        roots.truncate(entries.len());
+        Ok(Self { groups: Groups::of(&program), program, entries: roots, enabled })
+    }
+
+    /// The functions.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// Their groups.
+    pub fn groups(&self) -> &Groups {
+        &self.groups
+    }
+
+    /// The entries, in the order asked for.
+    pub fn entries(&self) -> &[FuncId] {
+        &self.entries
+    }
+
+    /// The optimisations that it was made with, and that its code should be.
+    pub fn enabled(&self) -> Optimisations {
+        self.enabled
+    }
+}

@@ -1,0 +1,81 @@
+//! The terms of a verdict. The crate `cbcc` documents each, for the stable types that it makes of them.
+
+use std::fmt;
+
+/// What has been proved about a definition and everything that it reaches.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Verdict {
+    /// The kernel's first condition. `None` if it is undecided.
+    pub progressing: Option<bool>,
+    /// Its second.
+    pub safe: bool,
+    /// Its third.
+    pub left_leaning: bool,
+    /// What those three amount to.
+    pub system: System,
+    /// What the analysis of cost proves.
+    pub complexity: Complexity,
+    /// The degree of the bound on length, where the complexity is polynomial.
+    pub size_degree: Option<u64>,
+    /// The same for the bound on calls.
+    pub time_degree: Option<u64>,
+    /// The exact formula for the length of the result, or of its longest component.
+    pub length_bound: Option<String>,
+    /// The exact formula for the recursive calls.
+    pub call_bound: Option<String>,
+    /// The names of the oracles that all this is relative to.
+    pub oracles: Vec<String>,
+}
+
+/// Which of the kernel's conditions hold. The best is the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum System {
+    /// All three.
+    Cb,
+    /// The first two.
+    Cnb,
+    /// The first.
+    Progressing,
+    /// Not even the first.
+    Regular,
+}
+
+/// A class of running times. The best is the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Complexity {
+    /// There are bounds, with no exponential.
+    Polynomial,
+    /// There are bounds.
+    Elementary,
+    /// It ends.
+    Total,
+    /// It may not.
+    Unknown,
+}
+
+/// Something to demand of a definition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Requirement {
+    /// A `proof` is progressing. Anything else has a complexity that is not unknown.
+    Total,
+    /// Its system is at worst `CNB`.
+    Cnb,
+    /// Its system is `CB`.
+    Cb,
+    /// It is total, and its complexity is at worst elementary.
+    Elementary,
+    /// It is total, and its complexity is polynomial.
+    Polynomial,
+}
+
+impl fmt::Display for System {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(["CB", "CNB", "progressing", "regular"][*self as usize])
+    }
+}
+
+impl fmt::Display for Complexity {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(["polynomial", "elementary", "total", "unknown"][*self as usize])
+    }
+}
