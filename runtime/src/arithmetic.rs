@@ -14,6 +14,7 @@ mod fields;
 mod linear;
 mod long;
 mod reading;
+mod short;
 #[cfg(test)]
 mod tests;
 

@@ -13,7 +13,7 @@ pub(crate) use features::on_every_cpu;
 pub(crate) use lanes::{Kernel, Lanes};
 
 /// Runs `kernel` on the widest [`Lanes`].
-#[inline]
+#[inline(always)]
 pub(crate) fn run_widest<K: Kernel>(kernel: K) -> K::Output {
     #[cfg(target_arch = "x86_64")]
     if Feature::Avx512.is_present() {
@@ -23,6 +23,12 @@ pub(crate) fn run_widest<K: Kernel>(kernel: K) -> K::Output {
         // SAFETY: as above.
         return unsafe { x86::run_avx2(kernel) };
     }
+    run_portably(kernel)
+}
+
+/// Out of line where it is one choice of three.
+#[cfg_attr(target_arch = "x86_64", inline(never))]
+fn run_portably<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<u64>()
 }
 

@@ -5,7 +5,10 @@
 
 #[cfg(target_arch = "x86_64")]
 mod adx;
+#[cfg(target_arch = "x86_64")]
+mod barrett;
 mod divide;
+mod divider;
 mod field;
 mod gcd;
 #[cfg(target_arch = "x86_64")]
@@ -16,7 +19,7 @@ mod root;
 mod rows;
 mod transform;
 
-pub(crate) use divide::divide;
+pub(crate) use divider::Divider;
 pub(crate) use gcd::{gcd, gcd_of_doubles};
 pub(crate) use multiply::multiply;
 pub(crate) use reciprocal::WordDivisor;

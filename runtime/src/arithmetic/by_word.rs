@@ -27,15 +27,18 @@ struct Modulus {
 pub(super) fn divide_by_word<'h>(heap: &'h Heap, x: Value<'h>, divisor: u64) -> Result<Value<'h>, Stop> {
     let shifted = divisor << divisor.leading_zeros();
     let (source, source_words) = (x.view().raw().words(), x.bits().div_ceil(64) as usize);
-    let mut before = x.view().stored_word(0);
+    let mut before = x.view().top();
     let halves = before >= shifted;
     let len = x.bits() + u64::from(halves) - u64::from(64 - divisor.leading_zeros());
     let words = len.div_ceil(64) as usize;
     let (divisor, mut remainder) = (WordDivisor::new(shifted), before >> u32::from(halves));
     // SAFETY: all words of the quotient are written. Where it replaces `x`, each has been read by then.
     unsafe {
-        let (quotient, _x) =
-            if x.can_hold(len) { (x.reused(len), None) } else { (Value::unwritten(heap, len)?, Some(x)) };
+        let (quotient, _x) = if len <= x.own_capacity() {
+            (x.reused(len), None)
+        } else {
+            (Value::unwritten(heap, len)?, Some(x))
+        };
         let out = quotient.view().raw().words();
         for start in (0..words).step_by(RUN_WORDS) {
             let end = words.min(start + RUN_WORDS);

@@ -63,24 +63,26 @@ pub(super) fn combine<'h, O: Operation>(
         let word = O::apply(long.view().low_word(), short.view().low_word(), &mut { O::FIRST_CARRY });
         return Ok(Value::small(word & low_mask(len)));
     }
-    let write = |out: *mut u64| {
-        let (meter, long, short) = (heap.meter(), long.view(), short.view());
-        run_widest(Pass::<O> { meter, long, short, len, out, operation: PhantomData })
-    };
-    let can_become_result = |operand: &Value<'_>| operand.bits() <= len && operand.can_hold(len);
+    let can_become_result = |operand: &Value<'_>| (operand.bits()..=operand.own_capacity()).contains(&len);
     // SAFETY: the pass gets room for `len` bits that nothing else looks at, and writes the result there.
     unsafe {
-        if can_become_result(&long) {
-            write(long.view().raw().words())?;
-            Ok(long.reused(len))
+        let result = if can_become_result(&long) {
+            long.clone().reused(len)
         } else if can_become_result(&short) {
-            write(short.view().raw().words())?;
-            Ok(short.reused(len))
+            short.clone().reused(len)
         } else {
-            let result = Value::unwritten(heap, len)?;
-            write(result.view().raw().words())?;
-            Ok(result)
-        }
+            Value::unwritten(heap, len)?
+        };
+        let (meter, out) = (heap.meter(), result.view().raw().words());
+        run_widest(&Pass::<O> {
+            meter,
+            long: long.view(),
+            short: short.view(),
+            len,
+            out,
+            operation: PhantomData,
+        })?;
+        Ok(result)
     }
 }
 
@@ -114,7 +116,7 @@ impl Framed {
         let start = operand.bits() as i64 - len as i64;
         let (skipped, shift) = (start >> 6, start as u64 % 64);
         let high = operand.raw().words().wrapping_offset(skipped as isize);
-        let head = 0.funnel(operand.stored_word(0), shift);
+        let head = 0.funnel(operand.top(), shift);
         Self {
             high,
             low: high.wrapping_add(usize::from(shift != 0)),
@@ -149,67 +151,67 @@ impl Framed {
     }
 }
 
-impl<O: Operation> Kernel for Pass<'_, O> {
+impl<O: Operation> Kernel for &Pass<'_, O> {
     type Output = Result<(), Stop>;
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Result<(), Stop> {
         let (long, short) = (Framed::new(self.long, self.len), Framed::new(self.short, self.len));
+        let (meter, out) = (self.meter, self.out);
         let (spare, mut carry) = (self.len.wrapping_neg() % 64, O::FIRST_CARRY);
         // The words from here on have been written.
         let mut done = ((self.len - 1) / 64) as usize;
         // SAFETY: each index is within the frame, and only the first is its last word.
         unsafe {
             let last = O::apply(self.long.low_word() << spare, self.short.low_word() << spare, &mut carry);
-            self.out.add(done).write(last);
-            self.vectors::<V>(&mut done, long, Some(short), &mut carry)?;
+            out.add(done).write(last);
+            vectors::<O, V>(meter, out, &mut done, long, Some(short), &mut carry)?;
             while done > 0 && done >= short.first {
                 done -= 1;
-                self.out.add(done).write(O::apply(long.word(done), short.word(done), &mut carry));
+                out.add(done).write(O::apply(long.word(done), short.word(done), &mut carry));
             }
-            if long.high == self.out && long.shift == 0 && carry == O::FIRST_CARRY {
+            if long.high == out && long.shift == 0 && carry == O::FIRST_CARRY {
                 // The rest is in place already.
                 return Ok(());
             }
-            self.vectors::<V>(&mut done, long, None, &mut carry)?;
+            vectors::<O, V>(meter, out, &mut done, long, None, &mut carry)?;
             while done > 0 {
                 done -= 1;
-                self.out.add(done).write(O::apply(long.word(done), 0, &mut carry));
+                out.add(done).write(O::apply(long.word(done), 0, &mut carry));
             }
         }
         Ok(())
     }
 }
 
-impl<O: Operation> Pass<'_, O> {
-    /// Writes as many whole vectors before `done` as the operands fill. No `short` stands for zeros.
-    ///
-    /// # Safety
-    /// `done` is within the frame, and `long` starts no later than `short`.
-    #[inline(always)]
-    unsafe fn vectors<V: Lanes>(
-        &self,
-        done: &mut usize,
-        long: Framed,
-        short: Option<Framed>,
-        carry: &mut bool,
-    ) -> Result<(), Stop> {
-        let first = short.unwrap_or(long).first;
-        while *done >= first + V::COUNT {
-            let count = (*done - first).min(RUN_WORDS) / V::COUNT;
-            for _ in 0..count {
-                *done -= V::COUNT;
-                // SAFETY: passed on from the caller.
-                unsafe {
-                    let short = match short {
-                        Some(short) => short.load(*done),
-                        None => V::splat(0),
-                    };
-                    O::apply(long.load(*done), short, carry).store(self.out.add(*done));
-                }
+/// Writes as many whole vectors before `done` as the operands fill. No `short` stands for zeros.
+///
+/// # Safety
+/// `done` is within the frame, and `long` starts no later than `short`.
+#[inline(always)]
+unsafe fn vectors<O: Operation, V: Lanes>(
+    meter: &Meter,
+    out: *mut u64,
+    done: &mut usize,
+    long: Framed,
+    short: Option<Framed>,
+    carry: &mut bool,
+) -> Result<(), Stop> {
+    let first = short.unwrap_or(long).first;
+    while *done >= first + V::COUNT {
+        let count = (*done - first).min(RUN_WORDS) / V::COUNT;
+        for _ in 0..count {
+            *done -= V::COUNT;
+            // SAFETY: passed on from the caller.
+            unsafe {
+                let short = match short {
+                    Some(short) => short.load(*done),
+                    None => V::splat(0),
+                };
+                O::apply(long.load(*done), short, carry).store(out.add(*done));
             }
-            self.meter.spend(count as u64)?;
         }
-        Ok(())
+        meter.spend(count as u64)?;
     }
+    Ok(())
 }

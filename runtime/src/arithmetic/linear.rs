@@ -6,11 +6,13 @@
 
 use super::columns::{Add, And, Or, Subtract, Xor, combine};
 use super::reading::{compare, significant_bits};
+use super::short::{doubles, longer_first, replace};
 use crate::metering::{Meter, Stop};
 use crate::strings::layout::low_mask;
 use crate::strings::{Heap, Value, View};
 
 /// `x + y`.
+#[inline(always)]
 pub fn add<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<'h>, Stop> {
     if let Some((x_double, y_double)) = doubles(&x, &y)
         && let Some(sum) = x_double.checked_add(y_double)
@@ -26,6 +28,7 @@ pub fn add<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<'h>, 
 }
 
 /// `x - y`, or 0 if `y` is greater.
+#[inline(always)]
 pub fn subtract<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<'h>, Stop> {
     if let Some((x_double, y_double)) = doubles(&x, &y) {
         return replace(heap, x, y, x_double.saturating_sub(y_double));
@@ -39,6 +42,7 @@ pub fn subtract<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<
 }
 
 /// `x & y`.
+#[inline(always)]
 pub fn and<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<'h>, Stop> {
     let (long, short) = longer_first(x, y);
     if let Some(mask) = short.view().to_u128() {
@@ -51,6 +55,7 @@ pub fn and<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<'h>, 
 }
 
 /// `x | y`.
+#[inline(always)]
 pub fn or<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<'h>, Stop> {
     if let Some((x_double, y_double)) = doubles(&x, &y) {
         return replace(heap, x, y, x_double | y_double);
@@ -64,6 +69,7 @@ pub fn or<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<'h>, S
 }
 
 /// `x ^ y`.
+#[inline(always)]
 pub fn xor<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<'h>, Stop> {
     if let Some((x_double, y_double)) = doubles(&x, &y) {
         return replace(heap, x, y, x_double ^ y_double);
@@ -73,31 +79,12 @@ pub fn xor<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<'h>, 
         return Ok(long);
     }
     let either = |drop| window(long.view(), drop) ^ window(short.view(), drop);
-    let len = significant_bits(heap.meter(), long.bits(), either)?;
+    let len = if long.bits() > short.bits() {
+        long.bits()
+    } else {
+        significant_bits(heap.meter(), long.bits(), either)?
+    };
     combine::<Xor>(heap, long, short, len)
-}
-
-/// Both numbers, if each fits in two words.
-#[inline(always)]
-pub(super) fn doubles(x: &Value<'_>, y: &Value<'_>) -> Option<(u128, u128)> {
-    Some((x.view().to_u128()?, y.view().to_u128()?))
-}
-
-/// Lets go of the operands first, so that the result can have a buffer of theirs.
-#[inline(always)]
-pub(super) fn replace<'h>(
-    heap: &'h Heap,
-    x: Value<'h>,
-    y: Value<'h>,
-    result: u128,
-) -> Result<Value<'h>, Stop> {
-    drop((x, y));
-    Value::from_double(heap, result)
-}
-
-#[inline(always)]
-pub(super) fn longer_first<'h>(x: Value<'h>, y: Value<'h>) -> (Value<'h>, Value<'h>) {
-    if x.bits() >= y.bits() { (x, y) } else { (y, x) }
 }
 
 #[inline(always)]
@@ -106,8 +93,16 @@ fn window(x: View<'_>, drop: u64) -> u64 {
 }
 
 /// Whether the sum is longer than `long`. The first columns from the top that do not add up to all ones decide.
-#[inline]
+/// `long` has at least 64 bits.
+#[inline(always)]
 fn carries_out(meter: &Meter, long: View<'_>, short: View<'_>) -> Result<bool, Stop> {
+    let gap = long.bits() - short.bits();
+    let (room, added) = (!long.top(), if gap < 64 { short.top() >> gap } else { 0 });
+    if added != room { Ok(added > room) } else { carries_out_after_all(meter, long, short) }
+}
+
+#[cold]
+fn carries_out_after_all(meter: &Meter, long: View<'_>, short: View<'_>) -> Result<bool, Stop> {
     let mut left = long.bits();
     while left > 0 {
         let count = left.min(64);

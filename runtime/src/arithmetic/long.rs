@@ -2,8 +2,8 @@
 
 use super::by_word::{divide_by_word, remainder_by_word};
 use super::fields::{low, shift_left};
-use super::linear::{doubles, longer_first, replace};
 use super::reading::{compare, significant_bits};
+use super::short::{doubles, longer_first, replace};
 use crate::limbs;
 use crate::metering::{Meter, Scratch, Stop};
 use crate::strings::{Heap, Value, View};
@@ -27,7 +27,8 @@ pub fn multiply<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<
     let (long_limbs, short_limbs) = factors.split_at_mut(long_len);
     long.view().write_limbs(meter, 0, long_limbs)?;
     short.view().write_limbs(meter, 0, short_limbs)?;
-    drop((long, short));
+    drop(long);
+    drop(short);
     limbs::multiply(meter, product, long_limbs, if is_square { long_limbs } else { short_limbs })?;
     Value::from_limbs(heap, product, 0)
 }
@@ -72,7 +73,7 @@ enum Wanted {
 fn long_division<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>, wanted: Wanted) -> Result<Value<'h>, Stop> {
     // Both are shifted until the divisor's top bit is set.
     let (meter, shift) = (heap.meter(), y.bits().wrapping_neg() % 64);
-    let top_is_less = x.view().stored_word(0) < y.view().stored_word(0);
+    let top_is_less = x.view().top() < y.view().top();
     let (divisor_len, quotient_len) =
         (limbs_for(y.bits()), limbs_for(x.bits() - y.bits() + u64::from(!top_is_less)));
     let mut scratch = Scratch::new(meter, 2 * (divisor_len + quotient_len))?;
@@ -80,8 +81,9 @@ fn long_division<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>, wanted: Wanted)
     let (divisor, quotient) = rest.split_at_mut(divisor_len);
     x.view().write_limbs(meter, shift, dividend)?;
     y.view().write_limbs(meter, shift, divisor)?;
-    drop((x, y));
-    limbs::divide(meter, quotient, dividend, divisor)?;
+    drop(x);
+    drop(y);
+    heap.divider.divide(meter, quotient, dividend, divisor)?;
     match wanted {
         Wanted::Quotient => Value::from_limbs(heap, quotient, 0),
         Wanted::Remainder => Value::from_limbs(heap, &dividend[..divisor_len], shift),
@@ -111,7 +113,8 @@ fn gcd_by_limbs<'h>(heap: &'h Heap, long: Value<'h>, short: Value<'h>) -> Result
     let (long_limbs, short_limbs) = scratch.split_at_mut(len);
     long.view().write_limbs(meter, 0, long_limbs)?;
     short.view().write_limbs(meter, 0, short_limbs)?;
-    drop((long, short));
+    drop(long);
+    drop(short);
     Value::from_limbs(heap, limbs::gcd(meter, long_limbs, short_limbs)?, 0)
 }
 
@@ -140,7 +143,7 @@ fn limbs_for(bits: u64) -> usize {
 /// The `k` for which `x` is 2^k, if there is one. `x` is not 0.
 #[inline]
 fn exponent_of(meter: &Meter, x: View<'_>) -> Result<Option<u64>, Stop> {
-    if x.stored_word(0) != 1 << 63 {
+    if x.top() != 1 << 63 {
         return Ok(None);
     }
     let rest = significant_bits(meter, x.bits() - 1, |drop| x.prefix(drop).low_word())?;

@@ -15,7 +15,7 @@ pub fn compare(meter: &Meter, x: View<'_>, y: View<'_>) -> Result<Ordering, Stop
     if x.bits() != y.bits() || x.raw().data == y.raw().data {
         return Ok(x.bits().cmp(&y.bits()));
     }
-    match x.stored_word(0).cmp(&y.stored_word(0)) {
+    match x.top().cmp(&y.top()) {
         Ordering::Equal => compare_alike(meter, x, y),
         order => Ok(order),
     }

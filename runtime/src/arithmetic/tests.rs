@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
-use self::operands::{Operand, awkward, big, power, random};
+use self::operands::{Operand, awkward, big, in_heap, power, random};
 use super::by_word::{FOLDED, IN_COLUMNS};
 use super::*;
 use crate::cpu::on_every_cpu;
@@ -217,6 +217,40 @@ fn divisions_that_need_correcting() {
                         for remainder in [BigUint::ZERO, &divisor - 1_u8, awkward(rng, bits - 1)] {
                             check(rng, &DIVISIONS, &(&product + remainder), &divisor);
                         }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// An evaluation keeps the inverse of a divisor that comes again and again.
+#[test]
+fn divisions_by_the_same_few_divisors() {
+    for rng in &mut generators() {
+        let heap = Heap::new(Limits::NONE);
+        for limbs in [9, 10, 13, 16, 32, 253] {
+            for bits in around(rng, limbs) {
+                // The first two differ only in the middle.
+                let divisor = awkward(rng, bits);
+                for divisor in
+                    [&divisor ^ power(bits / 2), divisor, power(bits - 1) + 1_u8, power(bits) - 1_u8]
+                {
+                    for _ in 0..8 {
+                        let quotient_bits =
+                            [bits, bits + 64, rng.random_range(1..4 * bits)][rng.random_range(0..3)];
+                        let quotient = if rng.random() {
+                            awkward(rng, quotient_bits)
+                        } else {
+                            power(quotient_bits) - 1_u8
+                        };
+                        let rest = [BigUint::ZERO, &divisor - 1_u8, awkward(rng, bits - 1)]
+                            [rng.random_range(0..3)]
+                        .clone();
+                        let [x, y] =
+                            [&(&quotient * &divisor + &rest), &divisor].map(|number| in_heap(&heap, number));
+                        assert!(big(&divide(&heap, x.clone(), y.clone()).unwrap()) == quotient);
+                        assert!(big(&remainder(&heap, x, y).unwrap()) == rest);
                     }
                 }
             }

@@ -59,12 +59,17 @@ struct Carries {
     bit: u32,
 }
 
-/// Sets `product`, which is as long as `x` and `y` together. Neither is longer than [`MAX_LIMBS`].
+/// Sets `product` to as many low limbs of `x · y` as it has. Neither factor is longer than [`MAX_LIMBS`].
+///
+/// Columns within the first `ignored` limbs may be left out. Those limbs are then rubbish, and the rest of
+/// the product is too small by less than B^(ignored + 1).
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512ifma,bmi2")]
-pub(super) fn multiply(product: &mut [u64], x: &[u64], y: &[u64]) {
+pub(super) fn multiply(product: &mut [u64], x: &[u64], y: &[u64], ignored: usize) {
     let (mut x_room, mut y_room) = ([MaybeUninit::uninit(); _], [MaybeUninit::uninit(); _]);
     let (x, y) = (Digits::cut(x, &mut x_room), Digits::cut(y, &mut y_room));
-    write_columns(product, |first| x.columns(&y, first, (first + 8).min(y.count.next_multiple_of(4))));
+    write_columns(product, 8 * ignored / VECTOR_BYTES, |first| {
+        x.columns(&y, first, (first + 8).min(y.count.next_multiple_of(4)))
+    });
 }
 
 /// As `multiply` of `x` by itself. It sums the products below the diagonal, and doubles them.
@@ -72,7 +77,7 @@ pub(super) fn multiply(product: &mut [u64], x: &[u64], y: &[u64]) {
 pub(super) fn square(product: &mut [u64], x: &[u64]) {
     let mut room = [MaybeUninit::uninit(); _];
     let x = Digits::cut(x, &mut room);
-    write_columns(product, |first| {
+    write_columns(product, 0, |first| {
         let middle = first / 2;
         let mut sum = x.columns(&x, first, middle);
         let mut near = Columns::zero();
@@ -188,13 +193,13 @@ impl Carries {
     }
 }
 
-/// Fills `limbs` from `columns(first)`, for `first` = 0, 8, 16 and so on.
+/// Fills `limbs` from `columns(first)`, for `first` = 0, 8, 16 and so on, but for the first `skipped` of those.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512ifma,bmi2")]
-fn write_columns(limbs: &mut [u64], columns: impl Fn(usize) -> Columns) {
+fn write_columns(limbs: &mut [u64], skipped: usize, columns: impl Fn(usize) -> Columns) {
     let mut carries = Carries { high: _mm512_setzero_si512(), excess: _mm512_setzero_si512(), bit: 0 };
     let bytes = size_of_val(limbs);
-    for index in 0..bytes.div_ceil(VECTOR_BYTES) {
+    for index in skipped..bytes.div_ceil(VECTOR_BYTES) {
         let digits = carries.settle(columns(8 * index));
         // Each pair of digits becomes one number of 13 bytes.
         let partners = _mm512_shuffle_epi32::<0b01_00_11_10>(digits);

@@ -56,7 +56,7 @@ fn schoolbook(product: &mut [u64], long: &[u64], short: &[u64]) {
     if short.len() >= VECTORS && has_vectors() {
         // SAFETY: the CPU has just reported the feature.
         return unsafe {
-            if is_square { ifma::square(product, long) } else { ifma::multiply(product, long, short) }
+            if is_square { ifma::square(product, long) } else { ifma::multiply(product, long, short, 0) }
         };
     }
     product[..long.len()].fill(0);

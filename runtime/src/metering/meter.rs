@@ -151,7 +151,7 @@ impl Meter {
     }
 
     /// Claims `count` zeros, whose memory the system supplies only when it is touched.
-    pub(super) fn zeroed_words(&self, count: usize) -> Result<Box<[u64]>, Stop> {
+    pub(crate) fn zeroed_words(&self, count: usize) -> Result<Box<[u64]>, Stop> {
         let layout = Layout::array::<u64>(count).map_err(|_| Stop::Memory)?;
         if count == 0 {
             return Ok(Box::default());
@@ -168,7 +168,7 @@ impl Meter {
         }
     }
 
-    pub(super) fn free_words(&self, words: Box<[u64]>) {
+    pub(crate) fn free_words(&self, words: Box<[u64]>) {
         self.give_back(size_of_val(words.into_vec().as_slice()));
     }
 }

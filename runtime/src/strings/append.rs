@@ -57,8 +57,7 @@ impl<'h> Value<'h> {
         if self.raw.len <= INLINE_BITS {
             return Ok(self.view().into());
         }
-        // SAFETY: a counted number has a header.
-        let is_snug = self.is_unique() && unsafe { (*self.raw.header()).capacity } / 4 <= self.raw.len;
+        let is_snug = (1..=4 * self.raw.len).contains(&self.own_capacity());
         let raw = if is_snug { self } else { Self::copied(heap, self.view())? }.into_raw();
         // SAFETY: either way the number is counted, and we were its only owner.
         unsafe {
@@ -88,10 +87,10 @@ impl<'h> Value<'h> {
         if len <= INLINE_BITS {
             return Ok(Self::small(source.low_word() & low_mask(len)));
         }
-        // SAFETY: there is room, in a buffer of our own.
+        // SAFETY: the buffer is ours alone, and the copy fills it.
         unsafe {
-            let mut value = Self::from_raw(Raw::in_buffer(heap.allocate(len, len)?, 0));
-            value.copy(heap, source, start)?;
+            let value = Self::unwritten(heap, len)?;
+            copy_words(heap, source, start, value.raw.words())?;
             Ok(value)
         }
     }
@@ -175,7 +174,8 @@ impl<'h> Value<'h> {
                 self.raw = Raw::in_buffer(Heap::of(header).enlarge(header, needed, wanted)?, len);
             } else {
                 let mut fresh = Self::from_raw(Raw::in_buffer(heap.allocate(needed, wanted)?, 0));
-                fresh.copy(heap, self.view(), 0)?;
+                copy_words(heap, self.view(), 0, fresh.end())?;
+                fresh.advance(len);
                 *self = fresh;
             }
         }
@@ -186,24 +186,14 @@ impl<'h> Value<'h> {
     ///
     /// # Safety
     /// There is room for them, and they do not lie in the part of our buffer that is written.
-    unsafe fn copy(&mut self, heap: &Heap, source: View<'_>, mut start: u64) -> Result<(), Stop> {
+    unsafe fn copy(&mut self, heap: &Heap, source: View<'_>, start: u64) -> Result<(), Stop> {
         let end = source.bits();
         let head = (self.raw.len.wrapping_neg() % 64).min(end - start);
-        // SAFETY: the writes add up to `end - start` bits. The loop runs only on a source of 64 bits or
-        // more, which is in a buffer, and reads the word after a run only if it holds bits of the run.
+        // SAFETY: the writes add up to `end - start` bits. Any after the first start at a whole word.
         unsafe {
             self.write(source.field(start, head), head);
-            start += head;
-            while end - start >= 64 {
-                let run = ((end - start) / 64).min(RUN_WORDS as u64);
-                let high = source.raw().words().add((start / 64) as usize);
-                let low = high.add(usize::from(!start.is_multiple_of(64)));
-                Funnel { high, low, count: run as usize, shift: start % 64 }.write::<false>(self.end());
-                self.advance(64 * run);
-                start += 64 * run;
-                heap.meter().spend(run)?;
-            }
-            self.write(source.field(start, end - start), end - start);
+            copy_words(heap, source, start + head, self.end())?;
+            self.advance(end - start - head);
         }
         Ok(())
     }
@@ -263,4 +253,30 @@ impl<'h> Value<'h> {
         // SAFETY: only counted numbers are written to, and they have a header.
         unsafe { (*self.raw.header()).written = self.raw.len }
     }
+}
+
+/// Writes the bits of `source` from position `start` on as stored words.
+///
+/// # Safety
+/// `out` has room for them, in words that hold no bit of `source`.
+#[inline(always)]
+unsafe fn copy_words(heap: &Heap, source: View<'_>, start: u64, out: *mut u64) -> Result<(), Stop> {
+    let (whole, rest) = (((source.bits() - start) / 64) as usize, (source.bits() - start) % 64);
+    let (first, shift) = (source.raw().words().wrapping_add((start / 64) as usize), start % 64);
+    // SAFETY: the loop runs only on a source of 64 bits or more, which is in a buffer, and reads the word
+    // after a run only if it holds bits of the run.
+    unsafe {
+        let mut done = 0;
+        while done < whole {
+            let (high, count) = (first.add(done), (whole - done).min(RUN_WORDS));
+            Funnel { high, low: high.add(usize::from(shift != 0)), count, shift }
+                .write::<false>(out.add(done));
+            done += count;
+            heap.meter().spend(count as u64)?;
+        }
+        if rest != 0 {
+            out.add(whole).write(source.low_word() << (64 - rest));
+        }
+    }
+    Ok(())
 }

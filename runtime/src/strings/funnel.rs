@@ -22,12 +22,16 @@ impl Funnel {
     ///
     /// # Safety
     /// `high` and `low` each point to `count` initialised words, and `out` to room for `count` others.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn write<const REVERSE: bool>(self, out: *mut u64) {
         if self.count >= VECTOR_WORDS {
             return run_widest(Vectors::<REVERSE>(self, out));
         }
-        for index in 0..self.count {
+        // A fixed bound makes the compiler unroll this, and not prepare for vectors.
+        for index in 0..VECTOR_WORDS - 1 {
+            if index == self.count {
+                break;
+            }
             // SAFETY: passed on from the caller.
             unsafe { self.write_at::<u64, REVERSE>(out, index) }
         }

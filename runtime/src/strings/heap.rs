@@ -8,13 +8,14 @@ use std::cell::{Cell, RefCell};
 use std::ptr;
 
 use super::layout::{HEADER_BYTES, Header, Raw, buffer_layout, deallocate};
+use crate::limbs::Divider;
 use crate::metering::{Limits, Meter, Stop};
 
 /// Capacities of 2^7 to 2^14 bits are powers of two, and freed buffers of those sizes are kept for reuse.
 const SMALLEST_CLASS: u32 = 7;
 const CLASSES: usize = 8;
 pub(crate) const LARGEST_CLASS_BITS: u64 = 1 << (SMALLEST_CLASS as usize + CLASSES - 1);
-const SPARES_PER_CLASS: u8 = 32;
+const SPARES_PER_CLASS: usize = 32;
 
 /// Owns the strings of one evaluation, and the meter that limits it.
 #[repr(C)]
@@ -23,14 +24,15 @@ pub struct Heap {
     meter: Meter,
     buffers: RefCell<Vec<*mut Header>>,
     /// Per class, a list of unused buffers linked through their first word, and its length.
-    spares: [Cell<(*mut Header, u8)>; CLASSES],
+    spares: [Cell<(*mut Header, usize)>; CLASSES],
+    pub(crate) divider: Divider,
 }
 
 impl Heap {
     /// An empty heap.
     pub fn new(limits: Limits) -> Self {
         let spares = [const { Cell::new((ptr::null_mut(), 0)) }; CLASSES];
-        Self { meter: Meter::new(limits), buffers: RefCell::default(), spares }
+        Self { meter: Meter::new(limits), buffers: RefCell::default(), spares, divider: Divider::default() }
     }
 
     /// The meter that the heap's memory counts against.
@@ -41,7 +43,7 @@ impl Heap {
 
     /// The buffers that still have an owner. After an evaluation that ended normally, each is a leak.
     pub fn live_buffers(&self) -> usize {
-        let spares: usize = self.spares.iter().map(|list| usize::from(list.get().1)).sum();
+        let spares: usize = self.spares.iter().map(|list| list.get().1).sum();
         self.buffers.borrow().len() - spares
     }
 
@@ -56,12 +58,11 @@ impl Heap {
     }
 
     /// A buffer with one owner, nothing written, and room for `needed` bits, or `wanted` if the limit allows.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn allocate(&self, needed: u64, wanted: u64) -> Result<*mut Header, Stop> {
-        let capacity = self.capacity_for(needed, wanted);
-        let header = match self.take_spare(capacity) {
+        let header = match self.take_spare(needed) {
             Some(header) => header,
-            None => self.allocate_fresh(capacity)?,
+            None => self.allocate_fresh(needed, wanted)?,
         };
         // SAFETY: the header is initialised and nothing else refers to it.
         unsafe { ((*header).heap, (*header).owners, (*header).written) = (ptr::from_ref(self).cast(), 1, 0) };
@@ -102,7 +103,7 @@ impl Heap {
     ///
     /// # Safety
     /// The buffer belongs to this heap, and nothing uses it afterwards.
-    #[inline]
+    #[inline(never)]
     pub(crate) unsafe fn free(&self, header: *mut Header) {
         // SAFETY: the buffer is ours alone, and has at least one word to hold the link.
         unsafe {
@@ -154,17 +155,16 @@ impl Heap {
         (needed + spare).next_multiple_of(64)
     }
 
-    #[inline]
-    fn spare_list(&self, capacity: u64) -> Option<&Cell<(*mut Header, u8)>> {
-        if capacity > LARGEST_CLASS_BITS {
-            return None;
-        }
-        self.spares.get((capacity.trailing_zeros() - SMALLEST_CLASS) as usize)
+    /// The list of the least class that holds so many bits, if there is one.
+    #[inline(always)]
+    fn spare_list(&self, bits: u64) -> Option<&Cell<(*mut Header, usize)>> {
+        let units = bits.saturating_sub(1) >> SMALLEST_CLASS;
+        self.spares.get((2 * units + 1).ilog2() as usize)
     }
 
-    #[inline]
-    fn take_spare(&self, capacity: u64) -> Option<*mut Header> {
-        let list = self.spare_list(capacity)?;
+    #[inline(always)]
+    fn take_spare(&self, bits: u64) -> Option<*mut Header> {
+        let list = self.spare_list(bits)?;
         let (header, count) = list.get();
         let count = count.checked_sub(1)?;
         // SAFETY: `free` stored the link in the first word of this listed buffer.
@@ -173,7 +173,8 @@ impl Heap {
     }
 
     #[inline(never)]
-    fn allocate_fresh(&self, capacity: u64) -> Result<*mut Header, Stop> {
+    fn allocate_fresh(&self, needed: u64, wanted: u64) -> Result<*mut Header, Stop> {
+        let capacity = self.capacity_for(needed, wanted);
         let layout = buffer_layout(capacity).ok_or(Stop::Memory)?;
         let mut buffers = self.buffers.borrow_mut();
         if buffers.len() == buffers.capacity() {
@@ -219,7 +220,7 @@ pub(crate) unsafe fn retain(raw: Raw) {
 ///
 /// # Safety
 /// The caller owns `raw` and does not use it afterwards. Its heap has not moved.
-#[inline]
+#[inline(always)]
 pub(crate) unsafe fn release(raw: Raw) {
     if raw.is_counted() {
         let header = raw.header();

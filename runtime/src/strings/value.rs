@@ -40,18 +40,28 @@ impl<'h> Value<'h> {
     }
 
     /// Any number of two words.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn from_double(heap: &'h Heap, double: u128) -> Result<Self, Stop> {
         if double >> INLINE_BITS == 0 {
             return Ok(Self::small(double as u64));
         }
+        // SAFETY: the buffer is ours alone, and is written at once.
+        Ok(unsafe { Self::unwritten(heap, 128)?.overwritten(double) })
+    }
+
+    /// Puts `double` in the buffer, which like any other has room for it.
+    ///
+    /// # Safety
+    /// This is the buffer's only owner, and `double` is not 0.
+    #[inline(always)]
+    pub(crate) unsafe fn overwritten(self, double: u128) -> Self {
         let zeros = double.leading_zeros();
-        let aligned = double << zeros;
+        let aligned = double << (zeros % 128);
         // SAFETY: the smallest buffer has two words, and the first bit written is 1.
         unsafe {
-            let value = Self::unwritten(heap, (128 - zeros).into())?;
-            value.raw.words().cast::<[u64; 2]>().write([(aligned >> 64) as u64, aligned as u64]);
-            Ok(value)
+            self.raw.words().write((aligned >> 64) as u64);
+            self.raw.words().add(1).write(aligned as u64);
+            self.reused((128 - zeros).into())
         }
     }
 
@@ -90,7 +100,7 @@ impl<'h> Value<'h> {
     ///
     /// # Safety
     /// Its words are written, starting with a 1, before anything reads it.
-    #[inline]
+    #[inline(always)]
     pub(crate) unsafe fn unwritten(heap: &'h Heap, len: u64) -> Result<Self, Stop> {
         let header = heap.allocate(len, len)?;
         // SAFETY: the buffer is ours alone.
@@ -100,11 +110,11 @@ impl<'h> Value<'h> {
         }
     }
 
-    /// Whether this is the only owner of a buffer with room for `len` bits.
-    #[inline]
-    pub(crate) fn can_hold(&self, len: u64) -> bool {
+    /// The capacity in bits of a buffer that has no other owner, and otherwise 0.
+    #[inline(always)]
+    pub(crate) fn own_capacity(&self) -> u64 {
         // SAFETY: a counted number has a header.
-        self.is_unique() && len <= unsafe { (*self.raw.header()).capacity }
+        if self.is_unique() { unsafe { (*self.raw.header()).capacity } } else { 0 }
     }
 
     /// Turns the buffer into that of a number of `len` bits.
@@ -189,7 +199,7 @@ impl Clone for Value<'_> {
 }
 
 impl Drop for Value<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         // SAFETY: we own the number, and borrow its heap, which therefore has not moved.
         unsafe { release(self.raw) }

@@ -52,7 +52,7 @@ impl<'a> View<'a> {
     }
 
     /// The number modulo 2^64.
-    #[inline]
+    #[inline(always)]
     pub fn low_word(self) -> u64 {
         let Some(last) = self.raw.len.checked_sub(1) else { return 0 };
         let spare = 63 - last % 64;
@@ -61,9 +61,14 @@ impl<'a> View<'a> {
     }
 
     /// The number modulo 2^128.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn low_double(self) -> u128 {
-        u128::from(self.prefix(64).low_word()) << 64 | u128::from(self.low_word())
+        if let Some(double) = self.to_u128() {
+            return double;
+        }
+        let (last, spare) = ((self.raw.len - 1) / 64, self.raw.len.wrapping_neg() % 64);
+        let double = u128::from(self.word(last - 1)) << 64 | u128::from(self.word(last));
+        double >> spare | u128::from(self.word(last - 2) << 1 << (63 - spare)) << 64
     }
 
     /// The number, if it fits.
@@ -79,16 +84,25 @@ impl<'a> View<'a> {
     }
 
     /// The number, if it fits.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn to_u128(self) -> Option<u128> {
         match self.raw.len {
             0 => Some(0),
             len @ 1..=64 => Some((self.word(0) >> (64 - len)).into()),
             len @ 65..=128 => {
-                Some((u128::from(self.word(0)) << 64 | u128::from(self.word(1))) >> (128 - len))
+                let words = self.raw.words();
+                // SAFETY: both words hold bits of the number.
+                let (high, low) = unsafe { (words.read(), words.add(1).read()) };
+                Some((u128::from(high) << 64 | u128::from(low)) >> ((128 - len) % 64))
             }
             _ => None,
         }
+    }
+
+    /// The first 64 bits, with zeros after the end of the number.
+    #[inline(always)]
+    pub(crate) fn top(self) -> u64 {
+        self.stored_word(0)
     }
 
     /// The stored words that the number fills, most significant first.
@@ -111,7 +125,7 @@ impl<'a> View<'a> {
     }
 
     /// A stored word, with zeros after the end of the number.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn stored_word(self, index: usize) -> u64 {
         match self.raw.len.saturating_sub(64 * index as u64) {
             0 => 0,

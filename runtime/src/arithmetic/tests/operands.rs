@@ -46,6 +46,10 @@ pub fn big(value: &Value<'_>) -> BigUint {
     BigUint::from_bytes_le(&bytes)
 }
 
+pub fn in_heap<'h>(heap: &'h Heap, number: &BigUint) -> Value<'h> {
+    Value::from_limbs(heap, &number.to_u64_digits(), 0).unwrap()
+}
+
 /// A number as a prefix of a longer one, so that stale bits follow it.
 pub struct Operand {
     whole: Number,
