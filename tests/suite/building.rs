@@ -78,3 +78,87 @@ fn any_name_gets_a_c_name() {
         .run("cbcc build f.cbc --lib -o my-f.a && cc -w use.c my-f.a -pthread -ldl -lm && ./a.out")
         .prints("");
 }
+
+#[test]
+fn cc_may_have_options_or_spaces() {
+    let folder = Folder::with(&[("f.cbc", "fn f() = 7"), ("my tools/cc", "#!/bin/sh\nexec cc \"$@\"")]);
+    folder.run("chmod +x 'my tools/cc'").prints("");
+    for setting in ["cc -O1", "env cc", "my tools/cc", "'my tools/cc' -O1", " "] {
+        folder.run(&format!("rm -f f; CC=\"{setting}\" cbcc build f.cbc -o f && ./f")).prints("7");
+    }
+    folder.run("CC=\"cc 'open\" cbcc build f.cbc -o f").fails(2, "not closed");
+    folder.run("CC=true cbcc build f.cbc -o f").fails(2, "could not link");
+}
+
+#[test]
+fn a_name_that_c_has_already_is_refused() {
+    let folder = Folder::with(&[(
+        "f.cbc",
+        "fn gettime(x) = x fn spawn(x) = x fn t(x) = x fn ain(x) = x fn fine(x) = x",
+    )]);
+    for options in [
+        "-e gettime -o libclock.a",
+        "-e spawn -o libposix.so",
+        "-e t -o libuint8.a",
+        "-e t -o libsize.a",
+        "-e ain --prefix m -o libf.a",
+        "-e t --prefix in -o libf.a",
+        "-e t -o libcbcc_number.a",
+    ] {
+        folder.run(&format!("cbcc build f.cbc --lib {options}")).fails(2, "is reserved for");
+    }
+    folder.run("cbcc build f.cbc --lib -e fine -o libclock.a && ls").prints("f.cbc\nlibclock.a\nlibclock.h");
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it reads the output of GNU's `nm`")]
+fn a_library_exports_only_its_own_names() {
+    let folder = Folder::with(&[("f.cbc", "import std fn f(x) = mul(x, x)")]);
+    for (library, table, ours) in
+        [("libf.a", "-g", ["cbcc_", "cbcc."]), ("libf.so", "-D", ["cbcc_number", "cbcc_status"])]
+    {
+        let listing = folder
+            .run(&format!("cbcc build f.cbc --lib -o {library} && nm {table} --defined-only {library}"));
+        let names = listing.out.lines().filter_map(|line| line.split(' ').nth(2));
+        let others: Vec<&str> =
+            names.filter(|name| !ours.iter().any(|start| name.starts_with(start))).collect();
+        assert_eq!(others, ["f_f"], "{listing:?}");
+    }
+}
+
+#[test]
+#[cfg_attr(emulated, ignore = "it runs what this machine's `rustc` makes")]
+fn a_library_links_beside_other_rust_code() {
+    let host = r#"
+        unsafe extern "C" {
+            fn cbcc_number_from_u64(value: u64) -> usize;
+            fn cbcc_number_bits(number: usize) -> u64;
+            fn f_f(x: usize, limits: usize, result: &mut usize) -> i32;
+        }
+        fn main() {
+            assert!(std::panic::catch_unwind(|| panic!("unwinding still works")).is_err());
+            let mut result = 0;
+            unsafe { println!("{} {}", f_f(cbcc_number_from_u64(5), 0, &mut result), cbcc_number_bits(result)) }
+        }"#;
+    let folder = Folder::with(&[("f.cbc", "fn f(x) = s1(x)"), ("host.rs", host)]);
+    folder.run("cbcc build f.cbc --lib -o libf.a && rustc host.rs -L. -lstatic=f && ./host").prints("0 4");
+}
+
+#[test]
+fn shared_libraries_work_together() {
+    let folder = Folder::new();
+    let ending = std::env::consts::DLL_SUFFIX;
+    folder
+        .run(&format!("cbcc build $EXAMPLES/arithmetic.cbc --lib -e add -e mul -o libarith{ending}"))
+        .prints("");
+    folder
+        .run(&format!("cbcc build $EXAMPLES/paper_equations.cbc -e ex -e ack -o libpaper{ending}"))
+        .prints("");
+    let source = root().join("tests/c/example.c");
+    folder
+        .run(&format!(
+            "cc -I. '{}' -L. -larith -lpaper -pthread -Wl,-rpath,\"$PWD\" && ./a.out",
+            source.display()
+        ))
+        .prints(include_str!("../release/c/example.txt").trim_end());
+}

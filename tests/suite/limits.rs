@@ -1,7 +1,7 @@
 //! Time, memory, depth, and the limits on a program's size.
 
 use crate::generate::large;
-use crate::support::{ENGINE_NAMES, Folder, run};
+use crate::support::{ENGINE_NAMES, Folder, root, run};
 
 const EQUATIONS: &str = "$EXAMPLES/paper_equations.cbc";
 const SIXTY_BITS: &str = "0xfffffffffffffff";
@@ -87,12 +87,54 @@ fn printing_is_within_the_limits_too() {
 }
 
 #[test]
+#[cfg_attr(any(emulated, not(target_os = "linux")), ignore = "it needs Linux's limits on the process itself")]
 fn the_systems_refusal_is_a_limit_like_any_other() {
     run(&format!("ulimit -d 200000; cbcc run {EQUATIONS} -e ex {SIXTY_BITS} 1"))
         .fails(3, "system's own memory limit");
 }
 
 #[test]
+#[cfg_attr(any(emulated, not(target_os = "linux")), ignore = "it needs Linux's limits on the process itself")]
+fn a_refusal_while_compiling_is_a_limit_too() {
+    let mut statuses = Vec::new();
+    let data = (2000..20_000).step_by(1500).map(|kibibytes| format!("-d {kibibytes}"));
+    let space = (50_000..200_000).step_by(30_000).map(|kibibytes| format!("-v {kibibytes}"));
+    for limit in data.chain(space) {
+        let ran = run(&format!("ulimit {limit}; cbcc run $EXAMPLES/miller_rabin.cbc 97"));
+        if ran.status == 0 {
+            ran.prints("1")
+        } else {
+            ran.fails(3, "system's own memory limit")
+        }
+        statuses.push(ran.status);
+    }
+    assert!(statuses.contains(&0) && statuses.contains(&3), "{statuses:?}");
+}
+
+#[test]
+#[cfg_attr(any(emulated, not(target_os = "linux")), ignore = "it needs Linux's limits on the process itself")]
+fn code_takes_no_more_address_space_than_it_needs() {
+    let link = |level: usize| {
+        format!(
+            "fn f{level}(0) = 0 fn f{level}(s0(x)) = f{level}(x) fn f{level}(x) = s1(f{}(x))\n",
+            level + 1
+        )
+    };
+    let folder = Folder::with(&[("f.cbc", &((0..2000).map(link).collect::<String>() + "fn f2000(x) = x"))]);
+    folder.run("ulimit -v 700000; cbcc run f.cbc -e f0 1 --format bits").prints("2001");
+}
+
+#[test]
+#[cfg_attr(any(emulated, not(target_os = "linux")), ignore = "it needs Linux's limits on the process itself")]
+fn where_executable_memory_is_denied_the_interpreter_is_offered() {
+    let folder = Folder::with(&[("f.cbc", "fn f(x) = s1(x)")]);
+    folder.run(&format!("cc '{}' -o no_jit", root().join("tests/c/no_jit.c").display())).prints("");
+    folder.run("./no_jit cbcc run f.cbc 1").fails(3, "--engine interp");
+    folder.run("./no_jit cbcc run f.cbc 1 --engine interp").prints("3");
+}
+
+#[test]
+#[cfg_attr(any(emulated, not(target_os = "linux")), ignore = "it needs Linux's limits on the process itself")]
 fn depth_is_limited_by_memory_alone() {
     let folder = Folder::with(&[("long", &large::numeral(1 << 21))]);
     for runner in runners(&folder, &format!("{EQUATIONS} -e chop")) {

@@ -12,6 +12,7 @@ mod large;
 mod library;
 mod limits;
 mod manual;
+mod outputs;
 mod passes;
 mod properties;
 mod release;
