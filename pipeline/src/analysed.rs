@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use cbcc_frontend::{Code, DefId, Diagnostic, FileId, Form, Module, Sources, Span, normalise_name, suggest};
-use cbcc_ir::bounds::{self, Cost};
+use cbcc_ir::bounds::{Cost, Costs};
 use cbcc_ir::{FuncId, Group, GroupId, Groups, Op, OracleId, Program, passes, text};
 
 use crate::error::{Error, ErrorKind};
@@ -20,7 +20,10 @@ pub struct Analysed {
     ir: Program,
     groups: Groups,
     items: Vec<Item>,
-    costs: OnceLock<Vec<Cost>>,
+    /// Those of the root file's items, which are worked out together.
+    own_costs: OnceLock<Costs>,
+    /// By item, for an imported one that is asked about.
+    imported_costs: Vec<OnceLock<Costs>>,
     flaws: OnceLock<Flaws>,
 }
 
@@ -69,8 +72,20 @@ impl Analysed {
             item.definition = Some(id);
             item.is_listed &= matches!(definition.form, Form::Equations | Form::Proof);
         }
-        let (costs, flaws) = (OnceLock::new(), OnceLock::new());
-        Ok(Self { sources, warnings, paths, module: module.map(Arc::new), ir, groups, items, costs, flaws })
+        let (own_costs, flaws) = (OnceLock::new(), OnceLock::new());
+        let imported_costs = items.iter().map(|_| OnceLock::new()).collect();
+        Ok(Self {
+            sources,
+            warnings,
+            paths,
+            module: module.map(Arc::new),
+            ir,
+            groups,
+            items,
+            own_costs,
+            imported_costs,
+            flaws,
+        })
     }
 
     /// The text of its files.
@@ -150,7 +165,17 @@ impl Analysed {
 
     /// What the analysis proves about a definition's cost.
     pub fn cost(&self, item: &Item) -> &Cost {
-        &self.costs.get_or_init(|| bounds::costs(&self.ir, &self.groups))[item.function.index()]
+        self.costs(item).get(item.function).expect("the item is among the roots")
+    }
+
+    /// The costs of a definition and of all that it calls.
+    pub(crate) fn costs(&self, item: &Item) -> &Costs {
+        let analyse = |roots: &[FuncId]| Costs::of(&self.ir, &self.groups, roots);
+        if item.span.file != FileId::ROOT {
+            return self.imported_costs[item.function.index()].get_or_init(|| analyse(&[item.function]));
+        }
+        let own = self.items.iter().filter(|item| item.span.file == FileId::ROOT);
+        self.own_costs.get_or_init(|| analyse(&own.map(|item| item.function).collect::<Vec<_>>()))
     }
 
     /// The first group that a definition reaches and `test` accepts.

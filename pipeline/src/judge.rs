@@ -46,10 +46,11 @@ impl Analysed {
     /// The class of its running time.
     pub fn complexity(&self, item: &Item) -> Complexity {
         match self.cost(item).growth {
-            _ if self.holds(item, Condition::Progressing) != Some(true) => Complexity::Unknown,
             Growth::Polynomial => Complexity::Polynomial,
             Growth::Elementary => Complexity::Elementary,
-            Growth::Unbounded => Complexity::Total,
+            Growth::Total => Complexity::Total,
+            Growth::Unbounded if self.holds(item, Condition::Progressing) == Some(true) => Complexity::Total,
+            Growth::Unbounded => Complexity::Unknown,
         }
     }
 

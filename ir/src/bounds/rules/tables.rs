@@ -1,0 +1,122 @@
+//! What a table saves, and what a run holds in memory.
+//!
+//! In a tabulated group every argument is a short constant or a prefix of one of the entry's. A table
+//! knows a call by its function, and by the origin and the length of each argument that is used. So a
+//! body runs once for each such key, and once more for the entry.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Ledger;
+use crate::bounds::formula::{Maximum, Measure, Polynomial, Size};
+use crate::bounds::recurrence::InstanceId;
+use crate::{Class, ClassId, Flow, Source};
+
+/// A short constant has at most so many prefixes.
+const PREFIXES_OF_A_CONSTANT: usize = 64;
+
+/// How many keys a table can get.
+pub(in crate::bounds) struct Keys {
+    flow: Flow,
+    /// For each kind of member, the class of each parameter that it uses, and whether that is safe.
+    shapes: Vec<(Vec<(ClassId, bool)>, usize)>,
+    constants: usize,
+    /// Whether a parameter can get a prefix of a parameter of another class.
+    mixes: bool,
+    /// The most bits that one call drops from an argument, if that is known.
+    most_dropped: Option<u32>,
+}
+
+impl Ledger<'_> {
+    /// What it takes to count the keys, if the group has a table.
+    pub fn keys(&self) -> Option<Keys> {
+        let (program, group) = (self.recurrence.context.program, self.recurrence.group);
+        if !group.is_tabulated() {
+            return None;
+        }
+        let flow = Flow::of(program, group);
+        let mut shapes = BTreeMap::new();
+        for &id in &group.members {
+            let shape: Vec<_> = flow
+                .used_params(id)
+                .map(|(param, class)| (class, param >= program.functions[id].normal))
+                .collect();
+            *shapes.entry(shape).or_insert(0) += 1;
+        }
+        let (mut constants, mut mixes, mut most_dropped) = (BTreeSet::new(), false, Some(0));
+        for call in &group.calls {
+            for (param, &source) in call.args.iter().enumerate() {
+                match source {
+                    Source::Const(number @ 1..) => _ = constants.insert(number),
+                    Source::Param(_, drop) => most_dropped = most_dropped.map(|most: u32| most.max(drop)),
+                    Source::Shifted(..) | Source::Guard => most_dropped = None,
+                    Source::Const(0) | Source::Computed => {}
+                }
+                let is_foreign =
+                    |(from, _)| flow.class_of(call.caller, from) != flow.class_of(call.callee, param);
+                mixes |= source == Source::Guard || source.prefix_of().is_some_and(is_foreign);
+            }
+        }
+        Some(Keys {
+            flow,
+            shapes: shapes.into_iter().collect(),
+            constants: constants.len(),
+            mixes,
+            most_dropped,
+        })
+    }
+
+    /// The bodies that run, in the parameters of `entry`.
+    pub fn bodies(&self, keys: &Keys, entry: InstanceId) -> Size {
+        let by_lengths = self.count_keys(keys, entry, None);
+        // No chain is longer than this, which limits the bits that a safe argument loses.
+        let chain = self.chain().map(|chain| self.recurrence.at_entry(entry, &chain.into()));
+        let lost = chain.as_ref().and_then(Size::best).zip(keys.most_dropped);
+        let by_depth = lost.map(|(chain, most)| {
+            self.count_keys(keys, entry, Some(&(&chain.polynomial() * &Polynomial::constant(most))))
+        });
+        Size::of(by_depth.into_iter().chain([by_lengths]).map(Maximum::from))
+    }
+
+    /// The most that one of those bodies costs.
+    pub fn cost_of_a_body(&self) -> Size {
+        self.calls_of_one_body().map_or(Size::UNKNOWN, Size::from)
+    }
+
+    /// The numbers in one key and its cell.
+    pub fn cells_of_a_key(&self) -> u64 {
+        let functions = self.recurrence.instances.values().map(|instance| instance.function);
+        functions.map(|function| 1 + function.arity() + function.width()).max().unwrap_or(0) as u64
+    }
+
+    /// The calls of any kind that one chain can have, with the entry's.
+    pub fn chain(&self) -> Option<Polynomial> {
+        Some(&(&self.depth()? + &Polynomial::one()) * &Polynomial::constant(self.recurrence.instances.len()))
+    }
+
+    fn count_keys(&self, keys: &Keys, entry: InstanceId, lost_by_safe: Option<&Polynomial>) -> Polynomial {
+        let instance = &self.recurrence.instances[entry];
+        let values = |id: ClassId, is_safe: bool| {
+            let Class { width, dropped, zeroed, foreign } = keys.flow.classes[id];
+            let (is_mixed, arity) = (foreign && keys.mixes, instance.function.arity());
+            let origins = if is_mixed { arity } else { width };
+            let shorter = match lost_by_safe.filter(|_| is_safe) {
+                _ if !dropped && !is_mixed => Polynomial::default(),
+                Some(lost) => lost * &Polynomial::constant(origins),
+                None => {
+                    let feeding =
+                        (0..arity).filter(|&param| is_mixed || keys.flow.class_of(instance.id, param) == id);
+                    Polynomial::sum(feeding.map(|param| instance.param(param).by(Measure::Length).into()))
+                }
+            };
+            let each_constant = if dropped || is_mixed { PREFIXES_OF_A_CONSTANT } else { 1 };
+            let constants = if foreign { keys.constants * each_constant } else { 0 };
+            &shorter + &Polynomial::constant(origins + constants + usize::from(zeroed || is_mixed))
+        };
+        let of_shape = |(shape, members): &(Vec<(ClassId, bool)>, usize)| {
+            shape.iter().fold(Polynomial::constant(*members), |keys, &(class, is_safe)| {
+                &keys * &values(class, is_safe)
+            })
+        };
+        &Polynomial::sum(keys.shapes.iter().map(of_shape)) + &Polynomial::one()
+    }
+}

@@ -1,0 +1,173 @@
+//! Guesses linear bounds, for induction to check.
+//!
+//! A guess starts from what the exits give. If each step adds no more than it takes off the arguments
+//! that drive the loop, the bound is the exit's *joined* with the total of those arguments, and not added
+//! to it. For a sum, the exits give `|x| + 1` and `|y| + 1`, either argument drives the loop, and the
+//! guess `max(|x|, |y|) + 1` holds.
+
+use cranelift_entity::EntityRef;
+
+use super::Attempt;
+use crate::bounds::formula::{Maximum, Measure, Order, Polynomial, Size, Term};
+use crate::bounds::recurrence::{InstanceId, Recurrence};
+use crate::bounds::rules::{Course, Hypothesis, Ledger, Target};
+
+/// A larger group makes do with the bounds of the other rules.
+const MAX_INSTANCES: usize = 64;
+/// How often a guess is enlarged by what the bodies give under it.
+const ROUNDS: usize = 3;
+
+/// How the total that drives the loop enters a guess.
+#[derive(Clone, Copy)]
+enum Widening {
+    /// Not at all: the steps add nothing.
+    None,
+    /// Beside the exits that are constants, and joined with the others.
+    Beside,
+    /// So many times, joined with every exit.
+    Joined(u8),
+}
+
+/// By instance and component, the bounds that induction has accepted.
+pub(in crate::bounds) fn guess(attempts: &[Attempt<'_>], target: Target) -> Option<Vec<Vec<Size>>> {
+    let ledger = &attempts[0].ledger;
+    let recurrence = ledger.recurrence();
+    if recurrence.instances.len() > MAX_INSTANCES {
+        return None;
+    }
+    let exits = exits(ledger, target);
+    let widenings = [Widening::None, Widening::Beside, Widening::Joined(1), Widening::Joined(2)];
+    let mut accepted: Option<Vec<Vec<Size>>> = None;
+    let mut wanted = vec![true; exits.len()];
+    for widening in widenings.into_iter().skip(if target == Target::Calls { 2 } else { 0 }) {
+        let mut hypothesis = Hypothesis::new();
+        for (id, instance) in &recurrence.instances {
+            let totals: Vec<Polynomial> = attempts.iter().map(|attempt| total(&attempt.ledger, id)).collect();
+            let first = |(component, exits): (usize, &Option<Maximum>)| match &accepted {
+                Some(accepted) if !wanted[component] => accepted[id.index()][component].best().cloned(),
+                _ => Some(widened(
+                    instance.in_params(&instance.columns, &exits.clone()?.into()).best()?,
+                    &totals,
+                    widening,
+                )),
+            };
+            let width = if target == Target::Calls { 1 } else { instance.function.width() };
+            hypothesis.push(exits.iter().enumerate().take(width).map(first).collect());
+        }
+        if let Some(sizes) = settle(ledger, target, hypothesis) {
+            for (component, wanted) in wanted.iter_mut().enumerate() {
+                *wanted = sizes.iter().any(|sizes| sizes.get(component).is_some_and(|size| !size.is_known()));
+            }
+            accepted = Some(sizes);
+            if !wanted.contains(&true) {
+                break;
+            }
+        }
+    }
+    accepted
+}
+
+/// Enlarges a hypothesis until it holds. The components that still grow in the last round are given up.
+fn settle(ledger: &Ledger<'_>, target: Target, mut hypothesis: Hypothesis) -> Option<Vec<Vec<Size>>> {
+    for round in 0..2 * ROUNDS {
+        let mut next = hypothesis.clone();
+        for id in ledger.recurrence().instances.keys() {
+            ledger.outcomes(target, &hypothesis, id, &mut |component, size, floors| {
+                let claim = &mut next[id.index()][component];
+                if claim
+                    .as_ref()
+                    .is_some_and(|claim| !size.bounds().iter().any(|bound| bound.is_below(claim, floors)))
+                {
+                    let more = size.best().filter(|bound| round < ROUNDS && bound.order() <= Order::LINEAR);
+                    *claim = claim.as_ref().zip(more).map(|(claim, more)| claim.or(&more.without_credit()));
+                }
+            });
+        }
+        if next.iter().flatten().all(Option::is_none) {
+            return None;
+        }
+        if next == hypothesis {
+            return ledger.induct(target, &hypothesis).ok();
+        }
+        hypothesis = next;
+    }
+    None
+}
+
+/// For each component, what the paths that need no recursive call give, in columns.
+fn exits(ledger: &Ledger<'_>, target: Target) -> Vec<Option<Maximum>> {
+    let recurrence = ledger.recurrence();
+    let widths = recurrence
+        .instances
+        .values()
+        .map(|instance| if target == Target::Calls { 1 } else { instance.function.width() });
+    let mut exits = vec![Some(Maximum::constant(0)); widths.clone().max().unwrap_or(0)];
+    // With 0 for each call, a step gives no more than it will under any hypothesis.
+    let claim = (target == Target::Calls).then(|| Maximum::constant(0));
+    let nothing: Hypothesis = widths.map(|width| vec![claim.clone(); width]).collect();
+    for id in recurrence.instances.keys() {
+        ledger.outcomes(target, &nothing, id, &mut |component, size, _| {
+            // Of two bounds that are alike, the one that is no constant tends to hold further up too.
+            let bounds = size.bounds().iter().filter(|bound| bound.order() <= Order::LINEAR);
+            let Some(bound) =
+                bounds.min_by_key(|bound| bound.as_constant().map_or(1, |constant| constant.min(2)))
+            else {
+                exits[component].take_if(|_| size.is_known());
+                return;
+            };
+            let terms = bound
+                .terms()
+                .iter()
+                .filter(|term| target == Target::Lengths || term.sum().as_constant().is_none());
+            let own = in_columns(recurrence, id, &Maximum::of(terms.cloned()).without_credit());
+            exits[component] = exits[component].as_ref().map(|known| known.or(&own));
+        });
+    }
+    exits
+}
+
+fn in_columns(recurrence: &Recurrence<'_>, id: InstanceId, bound: &Maximum) -> Maximum {
+    let columns = &recurrence.instances[id].columns;
+    let renamed = |term: &Term| {
+        Term::new(
+            term.sum().substitute(&|symbol| {
+                symbol.param().map_or(symbol, |param| columns[param].by(symbol.measure)).into()
+            }),
+            0,
+        )
+    };
+    Maximum::of(bound.terms().iter().map(renamed))
+}
+
+/// The total length of the parameters that drive an instance's loops.
+fn total(ledger: &Ledger<'_>, id: InstanceId) -> Polynomial {
+    let instance = &ledger.recurrence().instances[id];
+    let mut total = Polynomial::default();
+    for (ranking, ..) in
+        ledger.rankings().filter(|(ranking, ..)| ranking.course == Course::Falls(Measure::Length))
+    {
+        total = total.join(&Polynomial::sum(
+            ranking.params_of(id).map(|param| instance.param(param).by(Measure::Length).into()),
+        ));
+    }
+    total
+}
+
+/// Each exit takes a total that it already has a part of, if there is one.
+fn widened(exits: &Maximum, totals: &[Polynomial], widening: Widening) -> Maximum {
+    let rate = Polynomial::constant(match widening {
+        Widening::None => return exits.clone(),
+        Widening::Beside => 1,
+        Widening::Joined(rate) => rate,
+    });
+    let totals: Vec<Polynomial> = totals.iter().map(|total| &rate * total).collect();
+    let mut terms = Vec::new();
+    for exit in exits.terms().iter().map(Term::sum) {
+        let total = totals.iter().find(|total| total.less(exit) != **total).unwrap_or(&totals[0]);
+        match (widening, exit.as_constant()) {
+            (Widening::Beside, Some(_)) => terms.extend([exit.clone(), total.clone()]),
+            _ => terms.push(exit.join(total)),
+        }
+    }
+    Maximum::of(terms.into_iter().map(|sum| Term::new(sum, 0)))
+}
