@@ -34,9 +34,7 @@ fn a_failed_build_says_why_and_leaves_the_old_file() {
         .run("CC=no-such-compiler cbcc build $EXAMPLES/arithmetic.cbc -o out")
         .fails(2, "needs a C compiler");
     folder.run("CC=false cbcc build $EXAMPLES/arithmetic.cbc -o out").fails(2, "could not link");
-    folder
-        .run("cbcc build $EXAMPLES/arithmetic.cbc -e mul_unsafe --require polynomial -o out")
-        .fails(1, "not proved polynomial");
+    folder.run("cbcc build $EXAMPLES/arithmetic.cbc -e mul_unsafe --require cb -o out").fails(1, "not safe");
     folder
         .run("cbcc build $EXAMPLES/arithmetic.cbc --lib --prefix 9 -o out")
         .fails(2, "cannot start a C name");

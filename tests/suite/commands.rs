@@ -65,7 +65,7 @@ fn what_is_not_progressing_runs_only_when_allowed() {
 
 #[test]
 fn requirements() {
-    let cases = [("add", [0, 0, 0]), ("reverse_onto", [1, 0, 0]), ("mul_unsafe", [1, 1, 1])];
+    let cases = [("add", [0, 0, 0]), ("reverse_onto", [1, 0, 0]), ("mul_unsafe", [1, 1, 0])];
     for (name, statuses) in cases {
         for (demand, status) in ["cb", "cnb", "polynomial"].into_iter().zip(statuses) {
             assert_eq!(

@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod building;
+mod checking;
 mod commands;
 mod corpus;
 mod files;

@@ -1,15 +1,24 @@
 //! Runs the manual. A code block with a file name is saved under it, a `cbc` block without one must pass
 //! `cbcc test`, and each command of a `console` block must print what follows it.
 //!
-//! With `CBCC_BLESS=1` the pages are rewritten with what the commands do print.
+//! With `CBCC_BLESS=1` the pages are rewritten with what the commands do print. `CBCC_FILES=limits` runs only
+//! the pages with `limits` in their paths.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use cbcc_frontend::Code;
 
 use crate::support::{Folder, files, root, run};
 
-fn check_page(path: &Path) {
+fn check_pages(pages: Vec<PathBuf>) {
+    let wanted = std::env::var("CBCC_FILES").unwrap_or_default();
+    for page in pages.iter().filter(|page| page.to_string_lossy().contains(&wanted)) {
+        check_blocks(page, |block| !block.contains("python3"));
+    }
+}
+
+/// Runs the `console` blocks that `is_wanted` accepts, and leaves the others as they are.
+fn check_blocks(path: &Path, is_wanted: impl Fn(&str) -> bool) {
     let (page, folder) = (std::fs::read_to_string(path).unwrap(), Folder::new());
     std::os::unix::fs::symlink(root().join("examples"), folder.path("examples")).unwrap();
     let (mut rewritten, mut lines) = (String::new(), page.lines());
@@ -25,7 +34,7 @@ fn check_page(path: &Path) {
                 let ran = folder.run("cbcc check snippet.cbc && cbcc test snippet.cbc");
                 assert_eq!((ran.status, ran.err.as_str()), (0, ""), "in {}:\n{block}", path.display());
             }
-            ["console"] => {
+            ["console"] if is_wanted(&block) => {
                 let transcript = |command: &str| {
                     let output = folder.run(&format!("exec 2>&1; {command}")).out;
                     format!(
@@ -58,12 +67,18 @@ fn check_page(path: &Path) {
 
 #[test]
 fn every_page_prints_what_it_says() {
-    files("docs", "md").iter().chain([&root().join("README.md")]).for_each(|page| check_page(page));
+    check_pages([files("docs", "md"), vec![root().join("README.md")]].concat());
+}
+
+#[test]
+#[ignore = "it needs python3"]
+fn the_python_example_prints_what_it_says() {
+    check_blocks(&root().join("docs/embedding.md"), |block| block.contains("python3"));
 }
 
 #[test]
 fn snapshots_of_messages_hold() {
-    files("tests/snapshots", "md").iter().for_each(|page| check_page(page));
+    check_pages(files("tests/snapshots", "md"));
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! The table of `cbcc check`, and how it is made to fit a terminal.
 //!
-//! Each cell has an exact form and a brief one, such as a formula's leading terms. While the table is too
+//! Each cell has an exact form and maybe briefer ones, such as a formula's leading terms. While the table is too
 //! wide, the widest column gives way: first by making formulas brief, then anything, then by cutting text.
 
 use std::collections::BTreeSet;
 
+use cbcc_ir::bounds::Bound;
 use cbcc_pipeline::{Analysed, Item, Verdict};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
@@ -13,6 +14,8 @@ use crate::cli::table::{GAP, table};
 const PAGE_WIDTH: usize = 100;
 /// A wider formula is hard to read even where it fits.
 const MAX_FORMULA: usize = 32;
+/// A formula always has a form this narrow, so none is ever cut.
+const MIN_FORMULA: usize = 12;
 const HEADER: [&str; COLUMNS] = ["definition", "system", "complexity", "result length", "recursive calls"];
 const COLUMNS: usize = 5;
 const FORMULAS: [usize; 2] = [3, 4];
@@ -24,11 +27,8 @@ pub enum Detail {
     Fitted,
 }
 
-#[derive(Clone)]
-struct Cell {
-    exact: String,
-    brief: String,
-}
+/// The forms of one entry, from the exact one to the briefest.
+struct Cell(Vec<String>);
 
 type Row = [Cell; COLUMNS];
 
@@ -42,8 +42,10 @@ pub fn summary(program: &Analysed, judged: &[(&Item, Verdict)], detail: Detail) 
     let shown = |row: &Row| std::array::from_fn::<_, COLUMNS, _>(|column| row[column].within(limits[column]));
     let mut text = table(&rows.iter().map(shown).collect::<Vec<_>>());
 
-    if rows.iter().any(|row| FORMULAS.iter().any(|&column| row[column].exact.width() > limits[column])) {
-        text += "\nA long bound is shown by its leading terms. `-e NAME` and `--json` give it exactly.\n";
+    let is_brief = |row: &Row, column: usize| row[column].0[0].width() > limits[column];
+    if rows.iter().any(|row| FORMULAS.iter().any(|&column| is_brief(row, column))) {
+        text += "\nA long bound is shown by its leading terms, and a bare n is the greatest length of an argument.\n";
+        text += "`-e NAME` and `--json` give it exactly.\n";
     }
     let oracles: BTreeSet<&String> = judged.iter().flat_map(|(_, verdict)| &verdict.oracles).collect();
     for oracle in oracles {
@@ -60,24 +62,23 @@ pub fn assumption(oracle: &str) -> String {
 }
 
 fn row(program: &Analysed, item: &Item, verdict: &Verdict) -> Row {
-    let definition = Cell { exact: item.signature.clone(), brief: format!("{}({ELLIPSIS})", item.name) };
+    let definition = Cell(vec![item.signature.clone(), format!("{}({ELLIPSIS})", item.name)]);
     let system = match verdict.progressing {
         Some(_) => Cell::plain(&verdict.system.to_string()),
-        None => Cell { exact: format!("{} (undecided)", verdict.system), brief: "undecided".into() },
+        None => Cell(vec![format!("{} (undecided)", verdict.system), "undecided".into()]),
     };
-    let mut complexity = Cell::plain(&verdict.complexity.to_string());
-    if !verdict.oracles.is_empty() {
-        complexity.exact += &format!(" relative to {}", verdict.oracles.join(", "));
-        complexity.brief += " (oracle)";
-    }
+    let complexity = match (verdict.complexity, verdict.oracles.join(", ")) {
+        (class, oracles) if oracles.is_empty() => Cell::plain(&class.to_string()),
+        (class, oracles) => Cell(vec![format!("{class} relative to {oracles}"), format!("{class} (oracle)")]),
+    };
+    let formula = |bound: &Option<Bound>, exact: &Option<String>| {
+        let (Some(bound), Some(exact)) = (bound, exact) else { return Cell::plain("-") };
+        let brief = |room| bound.leading_terms(program.ir(), item.function, room);
+        Cell(vec![exact.clone(), brief(MAX_FORMULA), brief(MIN_FORMULA)])
+    };
     let cost = program.cost(item);
-    let [length, calls] =
-        [(&cost.length, &verdict.length_bound), (&cost.calls, &verdict.call_bound)].map(|pair| match pair {
-            (Some(bound), Some(exact)) => {
-                Cell { exact: exact.clone(), brief: bound.formula(program.ir(), item.function) }
-            }
-            _ => Cell::plain("-"),
-        });
+    let (length, calls) =
+        (formula(&cost.length, &verdict.length_bound), formula(&cost.calls, &verdict.call_bound));
     [definition, system, complexity, length, calls]
 }
 
@@ -85,8 +86,7 @@ fn row(program: &Analysed, item: &Item, verdict: &Verdict) -> Row {
 fn limits(rows: &[Row]) -> [usize; COLUMNS] {
     let mut limits = [PAGE_WIDTH; COLUMNS];
     for column in FORMULAS {
-        let widest_brief = rows.iter().map(|row| row[column].least_width()).max().unwrap_or(0);
-        limits[column] = MAX_FORMULA.max(widest_brief).min(PAGE_WIDTH);
+        limits[column] = MAX_FORMULA;
     }
     let everything: Vec<usize> = (0..COLUMNS).collect();
     for (columns, may_cut) in [(&FORMULAS[..], false), (&everything, false), (&everything, true)] {
@@ -111,20 +111,20 @@ fn limits(rows: &[Row]) -> [usize; COLUMNS] {
 
 impl Cell {
     fn plain(text: &str) -> Self {
-        Self { exact: text.into(), brief: text.into() }
+        Self(vec![text.into()])
     }
 
     fn least_width(&self) -> usize {
-        self.exact.width().min(self.brief.width())
+        self.0.iter().map(|form| form.width()).min().unwrap_or(0)
     }
 
     /// The best form that is at most so wide.
     fn within(&self, limit: usize) -> String {
-        if let Some(form) = [&self.exact, &self.brief].into_iter().find(|form| form.width() <= limit) {
+        if let Some(form) = self.0.iter().find(|form| form.width() <= limit) {
             return form.clone();
         }
         let (mut start, mut width) = (String::new(), ELLIPSIS.len());
-        for character in self.brief.chars() {
+        for character in self.0[self.0.len() - 1].chars() {
             width += character.width().unwrap_or(0);
             if width > limit {
                 break;
