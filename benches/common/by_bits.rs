@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use cbcc_runtime::Number;
 
-use super::Work;
+use super::subject::Work;
 
 /// The least significant word comes first.
 #[derive(Clone, Default)]
@@ -115,7 +115,9 @@ fn xor(x: &Bits, y: &Bits) -> Bits {
 
 fn append(x: &Bits, y: &Bits, source: impl Fn(usize) -> usize) -> Bits {
     let mut writer = Writer::new(x.len + y.len);
-    (0..x.len).for_each(|position| writer.push(x.bit(source(position))));
+    for position in 0..x.len {
+        writer.push(x.bit(source(position)));
+    }
     // The program returns y as it is, so here too it goes a word at a time.
     writer.done.words.extend_from_slice(&y.words);
     assert!(x.len.is_multiple_of(64), "the kernels' lengths are whole words");
@@ -170,13 +172,18 @@ fn mul(x: &Bits, y: &Bits) -> Bits {
 fn ex(depth: usize, y: &Bits) -> Bits {
     fn zeros(depth: usize, writer: &mut Writer) {
         match depth.checked_sub(1) {
-            Some(less) => (0..2).for_each(|_| zeros(less, writer)),
+            Some(less) => {
+                zeros(less, writer);
+                zeros(less, writer);
+            }
             None => writer.push(0),
         }
     }
     let mut writer = Writer::new((1 << depth) + y.len);
     zeros(depth, &mut writer);
-    (0..y.len).for_each(|position| writer.push(y.bit(position)));
+    for position in 0..y.len {
+        writer.push(y.bit(position));
+    }
     writer.finish()
 }
 
@@ -268,6 +275,8 @@ fn ack<T: Tally>(x: usize, y: T) -> T {
 
 fn unary(count: u32) -> Bits {
     let mut writer = Writer::new(count as usize);
-    (0..count).for_each(|_| writer.push(1));
+    for _ in 0..count {
+        writer.push(1);
+    }
     writer.finish()
 }
