@@ -27,7 +27,7 @@ pub use graph::size_change;
 pub use options::{Optimisation, Optimisations};
 pub use plan::{automata, strategy};
 pub use program::{
-    Atom, Block, Branch, Case, FuncId, Function, Kind, MAX_WIDTH, Op, Oracle, OracleId, Origin, Place,
+    Atom, Block, Branch, Case, FuncId, Function, Guard, Kind, MAX_WIDTH, Op, Oracle, OracleId, Origin, Place,
     Primitive, Program, Step, Suffix, Var,
 };
 pub use verify::{VerifyError, verify};

@@ -5,6 +5,7 @@
 
 mod atom;
 mod block;
+mod guard;
 mod ids;
 mod primitive;
 
@@ -13,6 +14,7 @@ use std::fmt;
 pub use atom::{Atom, Place, Suffix, Var};
 pub use block::{Block, Branch, Case, Op, Origin, Step};
 use cranelift_entity::PrimaryMap;
+pub use guard::Guard;
 pub use ids::{FuncId, OracleId};
 pub use primitive::Primitive;
 
@@ -48,6 +50,8 @@ pub struct Function {
     pub params: Vec<String>,
     /// How many of them are normal.
     pub normal: usize,
+    /// How many of its first normal, and of its first safe, parameters are those of enclosing recursions.
+    pub inherited: (usize, usize),
     /// Whether the user defined it. Passes keep such a function and its signature.
     pub defined: bool,
     /// The weakest kind that its group may have. The verifier checks this.
@@ -101,7 +105,16 @@ impl Function {
     /// A function that returns 0, to be given a body.
     pub fn new(name: String, params: Vec<String>, normal: usize, claim: Kind) -> Self {
         let vars = params.len() as u32;
-        Self { name, params, normal, defined: false, claim, vars, body: Block::of(Atom::ZERO) }
+        Self {
+            name,
+            params,
+            normal,
+            inherited: (0, 0),
+            defined: false,
+            claim,
+            vars,
+            body: Block::of(Atom::ZERO),
+        }
     }
 
     /// The number of parameters.

@@ -50,10 +50,9 @@ pub enum Op {
     Append(Atom, Suffix),
     /// A call.
     Call(FuncId, Vec<Atom>),
-    /// A call that gives 0 unless its normal arguments are a strictly smaller permutation of prefixes
-    /// of this function's, and, with `safe_too`, its safe ones are a permutation of prefixes.
+    /// A call that gives 0 unless its arguments pass its [`Guard`](crate::Guard).
     Guarded {
-        /// It has the arity of the caller.
+        /// The function called.
         callee: FuncId,
         /// Normal, then safe.
         args: Vec<Atom>,
