@@ -1,22 +1,26 @@
 //! Gathers items into definitions, and works out what each name means in each file.
 
+mod scopes;
+mod spelling;
+mod widths;
+
 use cranelift_entity::{PrimaryMap, entity_impl};
-use rustc_hash::FxHashMap;
 
-use crate::imports::File;
+use scopes::{Own, Scope};
+pub use spelling::Spelling;
+
+use crate::imports::Files;
+use crate::library::Helper;
 use crate::names::{Namer, argument_list, counted, plain, positional};
-use crate::syntax::{Clause, Expr, Item, Name, Proof};
-use crate::{Code, Diagnostic, FileId, NodeId, Sequent, Sources, Span, suggest};
-
-/// After this many errors, no more time goes into suggestions.
-const MAX_SUGGESTIONS: usize = 100;
+use crate::syntax::{Clause, Expr, ItemKind, Name, Pattern, PatternKind, Proof};
+use crate::{Code, Diagnostic, FileId, NodeId, Sequent, Sources, Span};
 
 /// Names a definition.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct DefId(u32);
 entity_impl!(DefId, "def");
 
-/// A `fn`, `proof` or `oracle`, or one side of a `test`.
+/// A `fn`, `proof` or `oracle`, one side of a `test`, or a requested expression.
 #[derive(Clone, Debug)]
 pub struct Definition {
     /// Its name in its own file.
@@ -40,17 +44,19 @@ pub enum Form {
     Proof,
     /// As an `oracle`.
     Oracle,
-    /// As one side of a `test`.
+    /// As a closed expression: one side of a `test`, or the requested one.
     Test,
 }
 
 /// A `test` item of the root file.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Test {
     /// Its two sides, as definitions with no arguments.
     pub sides: [DefId; 2],
     /// From the first side to the second.
     pub span: Span,
+    /// How each component of its value was written.
+    pub spellings: Vec<Spelling>,
 }
 
 impl DefId {
@@ -88,80 +94,65 @@ pub(crate) struct Definitions<'a> {
     pub tests: Vec<Test>,
     /// The definition that the root file's last `fn` or `proof` item belongs to.
     pub last: Option<DefId>,
-    /// By file. A name with several meanings is ambiguous.
-    pub scopes: Vec<FxHashMap<String, Vec<DefId>>>,
-    files: &'a [File],
+    /// The requested expression.
+    pub expression: Option<DefId>,
+    /// By file.
+    pub scopes: Vec<Scope>,
+    files: &'a Files,
     sources: &'a Sources,
 }
 
 impl<'a> Definitions<'a> {
-    pub fn gather(files: &'a [File], sources: &'a Sources, diagnostics: &mut Vec<Diagnostic>) -> Self {
-        let (list, bodies) = (PrimaryMap::new(), PrimaryMap::new());
-        let mut all =
-            Self { list, bodies, tests: Vec::new(), last: None, scopes: Vec::new(), files, sources };
-        let own: Vec<_> = (0..files.len()).map(|file| all.gather_file(FileId(file), diagnostics)).collect();
-        all.scopes = (0..files.len()).map(|file| all.scope(FileId(file), &own, diagnostics)).collect();
+    pub fn gather(files: &'a Files, sources: &'a Sources, diagnostics: &mut Vec<Diagnostic>) -> Self {
+        let (list, bodies, tests, scopes) = (PrimaryMap::new(), PrimaryMap::new(), Vec::new(), Vec::new());
+        let mut all = Self { list, bodies, tests, last: None, expression: None, scopes, files, sources };
+        let ids = || (0..files.list.len()).map(FileId);
+        let own: Vec<Own> = ids().map(|file| all.gather_file(file, diagnostics)).collect();
+        all.scopes = ids().map(|file| all.scope(file, &own, diagnostics)).collect();
+        if let Some(expr) = &files.expression {
+            let mut scope = all.scopes[FileId::ROOT.0].clone();
+            all.add_std(&mut scope, &own, |_| true);
+            all.scopes.push(scope);
+            all.expression = Some(all.define_closed("expression", expr));
+        }
         for (id, body) in &all.bodies {
             if let Body::Clauses(clauses) = body {
                 all.list[id].params = parameter_names(clauses);
             }
         }
+        all.infer_widths();
+        all.complete_tests(diagnostics);
         all
     }
 
-    /// The definition that `name` means where it stands. An error has been reported if there is none.
-    pub fn find(&self, name: &Name, others: &[&str], diagnostics: &mut Vec<Diagnostic>) -> Option<DefId> {
-        let scope = &self.scopes[name.span.file.0];
-        match scope.get(&name.text).map(Vec::as_slice) {
-            Some(&[id]) => return Some(id).filter(|&id| !matches!(self.bodies[id], Body::Broken)),
-            Some(&[first, second, ..]) => diagnostics.push(self.clash(&name.text, name.span, first, second)),
-            _ if self.files[name.span.file.0].incomplete => {}
-            _ => {
-                let candidates = scope.keys().map(String::as_str).chain(others.iter().copied());
-                let suggestion =
-                    (diagnostics.len() < MAX_SUGGESTIONS).then(|| suggest(&name.text, candidates)).flatten();
-                let error = Diagnostic::error(
-                    Code::UnknownName,
-                    name.span,
-                    format!("`{}` is not defined", name.text),
-                );
-                diagnostics.push(if crate::imports::std_defines(&name.text) {
-                    error.help("the standard library has it: add `import std`")
-                } else {
-                    error.suggesting(suggestion)
-                });
-            }
-        }
-        None
+    /// The library's function behind an operator, if the program has that operator.
+    pub fn helper(&self, helper: Helper) -> Option<DefId> {
+        Some(self.scopes[self.files.std?.0].get(helper.name())?[0])
     }
 
-    fn gather_file(&mut self, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> FxHashMap<String, DefId> {
-        let mut own = FxHashMap::default();
-        for item in &self.files[file.0].items {
-            let (name, form, sequent, body) = match item {
-                Item::Clause(clause) => {
+    fn gather_file(&mut self, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> Own {
+        let mut own = Own::default();
+        for item in &self.files.list[file.0].items {
+            let (name, form, sequent, body) = match &item.kind {
+                ItemKind::Clause(clause) => {
                     (&clause.name, Form::Equations, clause.patterns.sequent(), Body::Clauses(vec![clause]))
                 }
-                Item::Proof(proof) => {
+                ItemKind::Proof(proof) => {
                     let root = &proof.parts[0];
                     (&root.name, Form::Proof, root.sequent.expect("a root has a sequent"), Body::Proof(proof))
                 }
-                Item::Oracle(name, params) => (name, Form::Oracle, params.sequent(), Body::Oracle),
-                Item::Broken(name) => (name, Form::Equations, Sequent::of(0, 0), Body::Broken),
-                Item::Test(left, right) if file == FileId::ROOT => {
-                    let name = |side: &Expr| Name { text: "test".into(), span: side.span };
-                    let sides = [left, right].map(|side| {
-                        self.define(&name(side), Form::Test, Sequent::of(0, 0), Body::Expression(side))
-                    });
-                    self.tests.push(Test { sides, span: left.span.to(right.span) });
+                ItemKind::Oracle(name, params) => (name, Form::Oracle, params.sequent(), Body::Oracle),
+                ItemKind::Broken(Some(name)) => (name, Form::Equations, Sequent::of(0, 0), Body::Broken),
+                ItemKind::Test(left, right) if file == FileId::ROOT => {
+                    let sides = [left, right].map(|side| self.define_closed("test", side));
+                    self.tests.push(Test { sides, span: left.span.to(right.span), spellings: Vec::new() });
                     continue;
                 }
-                Item::Test(..) | Item::Import(..) => continue,
+                ItemKind::Test(..) | ItemKind::Import(_) | ItemKind::Broken(None) => continue,
             };
-            if form != Form::Proof
-                && (matches!(name.text.as_str(), "p" | "cond")
-                    || matches!(plain(&name.text).as_str(), "s0" | "s1"))
-            {
+            let is_built_in = matches!(name.text.as_str(), "p" | "cond")
+                || matches!(plain(&name.text).as_str(), "s0" | "s1");
+            if form != Form::Proof && is_built_in {
                 let error =
                     Diagnostic::error(Code::DuplicateName, name.span, format!("`{}` is built in", name.text));
                 diagnostics.push(error.help("choose another name"));
@@ -174,7 +165,7 @@ impl<'a> Definitions<'a> {
                 }
                 None => *own.entry(name.text.clone()).or_insert(self.define(name, form, sequent, body)),
             };
-            if let Item::Oracle(_, params) = item
+            if let ItemKind::Oracle(_, params) = &item.kind
                 && self.list[id].sequent == sequent
             {
                 let mut namer = Namer::default();
@@ -185,6 +176,29 @@ impl<'a> Definitions<'a> {
             }
         }
         own
+    }
+
+    /// Checks that the sides of each test have one width, and notes how they were written.
+    fn complete_tests(&mut self, diagnostics: &mut Vec<Diagnostic>) {
+        for index in 0..self.tests.len() {
+            let [Body::Expression(left), Body::Expression(right)] =
+                self.tests[index].sides.map(|side| &self.bodies[side])
+            else {
+                continue;
+            };
+            let (Some(width), Some(other)) = (self.width_of(left), self.width_of(right)) else { continue };
+            if width != other {
+                let message =
+                    format!("this test compares {} with {}", width_in_words(width), width_in_words(other));
+                diagnostics.push(Diagnostic::error(Code::Tuple, self.tests[index].span, message));
+            }
+            self.tests[index].spellings = spelling::spellings([left, right], width);
+        }
+    }
+
+    fn define_closed(&mut self, name: &str, expr: &'a Expr) -> DefId {
+        let name = Name { text: name.into(), span: expr.span };
+        self.define(&name, Form::Test, Sequent::of(0, 0), Body::Expression(expr))
     }
 
     fn define(&mut self, name: &Name, form: Form, sequent: Sequent, body: Body<'a>) -> DefId {
@@ -223,55 +237,11 @@ impl<'a> Definitions<'a> {
         self.bodies[id] = Body::Broken;
         error
     }
+}
 
-    /// A file's own names win, then those of its imports, then those of theirs, and so on.
-    fn scope(
-        &self,
-        file: FileId,
-        own: &[FxHashMap<String, DefId>],
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> FxHashMap<String, Vec<DefId>> {
-        let mut scope: FxHashMap<String, Vec<DefId>> =
-            own[file.0].iter().map(|(name, &id)| (name.clone(), vec![id])).collect();
-        let mut seen = vec![false; self.files.len()];
-        seen[file.0] = true;
-        let mut layer = self.files[file.0].imports.clone();
-        while !layer.is_empty() {
-            layer.retain(|(import, _)| !std::mem::replace(&mut seen[import.0], true));
-            let mut found: FxHashMap<String, Vec<DefId>> = FxHashMap::default();
-            for &(import, span) in &layer {
-                let is_std = |file: FileId| self.files[file.0].is_std;
-                let mut names: Vec<_> =
-                    own[import.0].iter().filter(|(name, _)| !scope.contains_key(*name)).collect();
-                names.retain(|(name, _)| !(is_std(import) && name.starts_with('_')));
-                names.sort_by_key(|(_, id)| **id);
-                for (name, &id) in names {
-                    let meanings = found.entry(name.clone()).or_default();
-                    // A clash with the standard library, or further away, is an error only if the name is used.
-                    if let Some(&other) = meanings.iter().find(|&&other| !is_std(self.list[other].span.file))
-                        && span.file == file
-                        && !is_std(import)
-                    {
-                        diagnostics.push(self.clash(name, span, other, id));
-                    }
-                    meanings.push(id);
-                }
-            }
-            scope.extend(found);
-            layer = layer.iter().flat_map(|(import, _)| self.files[import.0].imports.clone()).collect();
-        }
-        scope
-    }
-
-    fn clash(&self, name: &str, span: Span, first: DefId, second: DefId) -> Diagnostic {
-        let [first, second] = [first, second].map(|id| &self.sources.file(self.list[id].span.file).name);
-        Diagnostic::error(
-            Code::Import,
-            span,
-            format!("imports clash: `{name}` is defined in both {first} and {second}"),
-        )
-        .help(format!("rename one of them, or define `{name}` in this file, since a file's own names win"))
-    }
+/// `a number`, `a tuple of 2`.
+pub(crate) fn width_in_words(width: usize) -> String {
+    if width == 1 { "a number".into() } else { format!("a tuple of {width}") }
 }
 
 /// `1 normal argument and 2 safe ones`.
@@ -287,10 +257,10 @@ pub(crate) fn arity_in_words(sequent: Sequent) -> String {
 }
 
 /// For each position, the variable that names the most of it in any clause.
-fn parameter_names(clauses: &[&Clause]) -> Vec<String> {
+pub fn parameter_names(clauses: &[&Clause]) -> Vec<String> {
     let sequent = clauses[0].patterns.sequent();
     let named = |position: usize| {
-        let variables = clauses.iter().flat_map(|clause| &clause.patterns.items[position].variables);
+        let variables = clauses.iter().filter_map(|clause| longest_prefix(&clause.patterns.items[position]));
         variables.min_by_key(|(_, depth)| *depth).map(|(name, _)| name.text.as_str())
     };
     let mut namer = Namer::default();
@@ -302,4 +272,22 @@ fn parameter_names(clauses: &[&Clause]) -> Vec<String> {
         .zip(defaults)
         .map(|(given, default)| given.unwrap_or_else(|| namer.claim(&default, "'")))
         .collect()
+}
+
+/// The variable that names the longest prefix in a pattern, and how many parts are taken off before it.
+fn longest_prefix(mut pattern: &Pattern) -> Option<(&Name, usize)> {
+    let mut depth = 0;
+    loop {
+        pattern = match &pattern.kind {
+            PatternKind::Variable(name) | PatternKind::Named(name, _) if name.text != "_" => {
+                return Some((name, depth));
+            }
+            PatternKind::Named(_, inner) | PatternKind::Parenthesised(inner) => inner,
+            PatternKind::Succ(_, inner) | PatternKind::Extended(inner, _) => {
+                depth += 1;
+                inner
+            }
+            _ => return None,
+        };
+    }
 }

@@ -15,7 +15,7 @@ entity_impl!(NodeId, "node");
 pub struct Derivation {
     /// The graph.
     pub nodes: PrimaryMap<NodeId, Node>,
-    /// Indexed by [`Rule::Numeral`].
+    /// Indexed by [`Rule::Numeral`], [`Rule::Equal`] and [`Rule::Constant`].
     pub numerals: Vec<Number>,
     /// The sequent of each oracle, indexed by [`Rule::Oracle`].
     pub oracles: Vec<Sequent>,
@@ -32,15 +32,17 @@ pub struct Node {
     slots: [NodeId; 3],
 }
 
-/// `[]N, ..., N, ... => N` or `=> []N`.
+/// `[]N, ..., N, ... => N`, where the result may also be `[]N`, `(N, N)` or `([]N, []N)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Sequent {
     /// The number of normal arguments.
     pub normal: usize,
     /// The number of safe arguments.
     pub safe: usize,
-    /// Whether the result type is `[]N`.
+    /// Whether the results have the type `[]N`.
     pub boxed: bool,
+    /// The number of results.
+    pub width: usize,
 }
 
 /// An inference rule. `docs/language.md` gives the meaning of each.
@@ -56,10 +58,10 @@ pub enum Rule {
     Oracle(u32),
     /// `s0` or `s1`
     Succ(bool),
-    /// `cut_n`
-    CutN,
-    /// `cut_box`
-    CutBox,
+    /// `cut_n[k]`, whose left premise gives `k` results.
+    CutN(u8),
+    /// `cut_box[k]`
+    CutBox(u8),
     /// `weak_n`
     WeakN,
     /// `weak_box`
@@ -84,6 +86,57 @@ pub enum Rule {
     Dis,
     /// A `dis` that the user did not write: a name, or a call.
     Link,
+    /// `look[i, d]`, a derived rule: `cond` on a prefix, which stays where it is.
+    Look(Prefix),
+    /// `equal[i, d, n]`, a derived rule: whether a prefix is the numeral with this index.
+    Equal(Prefix, u32),
+    /// `drop[i, d]`, a derived rule: an argument becomes its prefix.
+    Drop(Prefix),
+    /// `field[i, d, k]`, a derived rule: the last `k` bits of a prefix become a normal argument.
+    Field(Prefix, u32),
+    /// `constant[n]`, a derived rule: the numeral with this index becomes a normal argument.
+    Constant(u32),
+}
+
+/// What a derived rule acts on: an argument without its last bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Prefix {
+    /// Its position in the sequent, from 0.
+    pub argument: u16,
+    /// The bits left off.
+    pub depth: u32,
+}
+
+impl Derivation {
+    /// How a rule is written in a proof, with `numeral` to spell its numeral.
+    pub fn spell(&self, rule: Rule, numeral: impl Fn(&Number) -> String) -> String {
+        let numeral = |index: u32| numeral(&self.numerals[index as usize]);
+        match rule {
+            Rule::Numeral(index) | Rule::Constant(index) => format!("{rule}[{}]", numeral(index)),
+            Rule::Equal(prefix, index) => format!("{rule}[{prefix}, {}]", numeral(index)),
+            _ => rule.to_string(),
+        }
+    }
+
+    /// Whether `rule` is a derived rule that makes a normal argument which may have bits.
+    pub fn makes_bits(&self, rule: Rule) -> bool {
+        match rule {
+            Rule::Constant(index) => !self.numerals[index as usize].is_zero(),
+            _ => matches!(rule, Rule::Field(..)),
+        }
+    }
+
+    /// Which nodes `roots` reach.
+    pub(crate) fn reached_from(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
+        let mut reached = vec![false; self.nodes.len()];
+        let mut pending = Vec::from_iter(roots);
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut reached[node.index()], true) {
+                pending.extend(self.nodes[node].premises());
+            }
+        }
+        reached
+    }
 }
 
 impl NodeId {
@@ -122,7 +175,17 @@ impl Node {
 impl Sequent {
     /// The sequent of a function with result type `N`.
     pub fn of(normal: usize, safe: usize) -> Self {
-        Self { normal, safe, boxed: false }
+        Self { normal, safe, boxed: false, width: 1 }
+    }
+
+    /// The same with this many results.
+    pub fn giving(self, width: usize) -> Self {
+        Self { width, ..self }
+    }
+
+    /// Its right side, where one result is written `one`.
+    pub(crate) fn result_type(self, one: &str) -> String {
+        if self.width == 1 { one.into() } else { format!("({})", vec![one; self.width].join(", ")) }
     }
 
     /// The number of arguments.
@@ -136,10 +199,20 @@ impl Rule {
     pub fn premise_count(self) -> usize {
         match self {
             Self::Id | Self::Zero | Self::Numeral(_) | Self::Oracle(_) => 0,
-            Self::CutN | Self::CutBox => 2,
-            Self::CondN | Self::CondBox => 3,
+            Self::CutN(_) | Self::CutBox(_) | Self::Equal(..) => 2,
+            Self::CondN | Self::CondBox | Self::Look(_) => 3,
             _ => 1,
         }
+    }
+
+    /// Whether it is short for some of the paper's rules, and can stand on a cycle.
+    pub fn is_derived(self) -> bool {
+        matches!(self, Self::Look(_) | Self::Equal(..) | Self::Drop(_) | Self::Field(..) | Self::Constant(_))
+    }
+
+    /// Whether it is a weakening or an exchange.
+    pub fn is_structural(self) -> bool {
+        matches!(self, Self::WeakN | Self::WeakBox | Self::SwapN(_) | Self::SwapBox(_))
     }
 }
 
@@ -147,7 +220,25 @@ impl fmt::Display for Sequent {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let types = [vec!["[]N"; self.normal], vec!["N"; self.safe]].concat().join(", ");
         let space = if types.is_empty() { "" } else { " " };
-        write!(out, "{types}{space}=> {}", if self.boxed { "[]N" } else { "N" })
+        write!(out, "{types}{space}=> {}", self.result_type(if self.boxed { "[]N" } else { "N" }))
+    }
+}
+
+impl Prefix {
+    /// The argument at `position`, less `depth` bits.
+    pub fn new(position: usize, depth: usize) -> Self {
+        Self { argument: position as u16, depth: depth as u32 }
+    }
+
+    /// The position of its argument, for indexing.
+    pub fn position(self) -> usize {
+        self.argument.into()
+    }
+}
+
+impl fmt::Display for Prefix {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}, {}", self.position() + 1, self.depth)
     }
 }
 
@@ -156,14 +247,21 @@ impl fmt::Display for Rule {
         out.write_str(match self {
             Self::SwapN(index) => return write!(out, "swap_n[{}]", index + 1),
             Self::SwapBox(index) => return write!(out, "swap_box[{}]", index + 1),
+            Self::CutN(width @ 2..) => return write!(out, "cut_n[{width}]"),
+            Self::CutBox(width @ 2..) => return write!(out, "cut_box[{width}]"),
+            Self::Look(prefix) => return write!(out, "look[{prefix}]"),
+            Self::Drop(prefix) => return write!(out, "drop[{prefix}]"),
+            Self::Field(prefix, bits) => return write!(out, "field[{prefix}, {bits}]"),
+            Self::Equal(..) => "equal",
+            Self::Constant(_) => "constant",
             Self::Id => "id",
             Self::Zero => "zero",
             Self::Numeral(_) => "numeral",
             Self::Oracle(_) => "oracle",
             Self::Succ(false) => "s0",
             Self::Succ(true) => "s1",
-            Self::CutN => "cut_n",
-            Self::CutBox => "cut_box",
+            Self::CutN(_) => "cut_n",
+            Self::CutBox(_) => "cut_box",
             Self::WeakN => "weak_n",
             Self::WeakBox => "weak_box",
             Self::BoxL => "box_l",

@@ -34,6 +34,8 @@ codes! {
     DuplicateName = "duplicate-name",
     /// A call or clause has the wrong number of normal or safe arguments.
     Arity = "arity",
+    /// A tuple stands where a number should, or has the wrong number of components.
+    Tuple = "tuple",
     /// The clauses or arms do not cover every number.
     MissingCase = "missing-case",
     /// A clause or arm can never match.
@@ -60,6 +62,12 @@ codes! {
     NotLeftLeaning = "not-left-leaning",
     /// No polynomial bound was proved.
     NotPolynomial = "not-polynomial",
+    /// No elementary bound was proved.
+    NotElementary = "not-elementary",
+    /// No polynomial bound on space was proved.
+    NotPolynomialSpace = "not-polynomial-space",
+    /// A `_within` call's clock was too short for its operands.
+    ShortClock = "short-clock",
     /// An oracle has no function bound to it.
     UnboundOracle = "unbound-oracle",
     /// A `.cbir` file is malformed, or a group is not of the kind that it declares.

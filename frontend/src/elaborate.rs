@@ -2,7 +2,10 @@
 
 mod builder;
 mod equations;
+mod expand;
 mod proofs;
+mod refine;
+mod written_rules;
 
 use cbcc_ir::graph;
 use cranelift_entity::PrimaryMap;
@@ -10,12 +13,14 @@ use rustc_hash::FxHashMap;
 
 use builder::{Builder, TooLarge};
 pub(crate) use builder::{Cause, Landmark, Origin};
-pub(crate) use proofs::rule_named;
+use equations::Functions;
+pub(crate) use written_rules::rule_named;
+pub use written_rules::rule_names;
 
-use crate::definitions::{Body, Definitions, arity_in_words};
+use crate::definitions::{Body, Definitions, arity_in_words, width_in_words};
 use crate::{
-    Checked, DefId, Definition, Diagnostic, FileId, Form, Import, Loader, NodeId, Rule, Sources, Test,
-    imports, kernel, normalise_name, suggest,
+    Checked, DefId, Definition, Diagnostic, FileId, Form, Import, Loader, NodeId, Request, Rule, Sources,
+    Test, capacity, imports, kernel, normalise_name, suggest,
 };
 
 /// A program that has passed the kernel, with the names and places that messages need.
@@ -33,6 +38,10 @@ pub struct Module {
     pub scope: FxHashMap<String, DefId>,
     /// The root file's last `fn` or `proof`.
     pub last: Option<DefId>,
+    /// The expression that was requested.
+    pub expression: Option<DefId>,
+    /// Whether [`Module::in_paper_rules`] made it.
+    pub(crate) is_expanded: bool,
     /// By node.
     pub(crate) origins: Vec<Origin>,
     pub(crate) landmarks: FxHashMap<NodeId, Landmark>,
@@ -41,22 +50,49 @@ pub struct Module {
 impl Module {
     /// The indices of the unbound oracles that a definition's proof reaches.
     pub fn oracles_reached(&self, id: DefId) -> Vec<usize> {
-        let nodes = &self.checked.derivation().nodes;
-        let (mut seen, mut pending) = (rustc_hash::FxHashSet::from_iter([id.root()]), vec![id.root()]);
-        while let Some(node) = pending.pop() {
-            pending.extend(nodes[node].premises().iter().filter(|&&premise| seen.insert(premise)));
+        let reached = self.checked.derivation().reached_from([id.root()]);
+        (0..self.oracles.len()).filter(|&oracle| reached[self.oracles[oracle].index()]).collect()
+    }
+
+    /// The same program, with the paper's rules alone in all that `entry` reaches.
+    pub fn in_paper_rules(&self, entry: DefId) -> Result<Self, TooManyRules> {
+        let too_many = TooManyRules(capacity::EXPANDED_RULES);
+        let derivation = self.checked.derivation().clone();
+        let mut builder = Builder::resume(derivation, self.origins.clone(), self.landmarks.clone());
+        expand::expand(&self.checked, &mut builder, entry.root()).map_err(|_| too_many)?;
+        let Builder { derivation, origins, landmarks, .. } = builder;
+        let reached = derivation.reached_from([entry.root()]);
+        let spelt_out = |(id, node): (NodeId, &crate::Node)| match node.rule {
+            _ if !reached[id.index()] => 0,
+            Rule::Numeral(index) => derivation.numerals[index as usize].bits(),
+            _ => 0,
+        };
+        if derivation.nodes.iter().map(spelt_out).sum::<u64>() > capacity::EXPANDED_RULES as u64 {
+            return Err(too_many);
         }
-        (0..self.oracles.len()).filter(|&oracle| seen.contains(&self.oracles[oracle].root())).collect()
+        Ok(Self {
+            checked: kernel::check(derivation).expect("the expansion builds only correct steps"),
+            definitions: self.definitions.clone(),
+            tests: self.tests.clone(),
+            oracles: self.oracles.clone(),
+            scope: self.scope.clone(),
+            is_expanded: true,
+            origins,
+            landmarks,
+            ..*self
+        })
     }
 }
+
+/// A form of a proof would have more rule applications than this.
+#[derive(Clone, Copy, Debug)]
+pub struct TooManyRules(pub usize);
 
 /// A wrong request to bind an oracle.
 #[derive(Debug)]
 pub struct BindError(pub String);
 
-/// Reads, elaborates and checks a program. Each of `bindings` makes an oracle stand for a definition.
-///
-/// There is a module unless `diagnostics` has gained an error.
+/// As [`load_with`], where nothing is requested but `bindings`.
 pub fn load(
     root: Import,
     loader: Loader<'_>,
@@ -64,12 +100,25 @@ pub fn load(
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Option<Module>, BindError> {
-    let files = imports::read(root, loader, sources, diagnostics);
+    load_with(root, loader, &Request { bindings, ..Request::default() }, sources, diagnostics)
+}
+
+/// Reads, elaborates and checks a program.
+///
+/// There is a module unless `diagnostics` has gained an error.
+pub fn load_with(
+    root: Import,
+    loader: Loader<'_>,
+    request: &Request<'_>,
+    sources: &mut Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Option<Module>, BindError> {
+    let files = imports::read(root, loader, request, sources, diagnostics);
     let definitions = Definitions::gather(&files, sources, diagnostics);
     let bound = if diagnostics.iter().any(Diagnostic::is_error) {
         FxHashMap::default()
     } else {
-        bind(&definitions, bindings)?
+        bind(&definitions, request.bindings)?
     };
     let mut builder = Builder::new(&definitions.list);
     let oracles = elaborate(&definitions, &bound, &mut builder, diagnostics).unwrap_or_else(|too_large| {
@@ -81,12 +130,23 @@ pub fn load(
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Ok(None);
     }
-    let Builder { derivation, origins, landmarks } = builder;
-    let checked = kernel::check(derivation).expect("the elaborator builds only correct steps");
+    let checked = refine::check(&mut builder, definitions.list.len());
+    let Builder { origins, landmarks, .. } = builder;
     let scope = definitions.scopes[FileId::ROOT.0].iter().filter(|(_, meanings)| meanings.len() == 1);
     let scope = scope.map(|(name, meanings)| (name.clone(), meanings[0])).collect();
-    let Definitions { list, tests, last, .. } = definitions;
-    Ok(Some(Module { checked, definitions: list, tests, oracles, scope, last, origins, landmarks }))
+    let Definitions { list, tests, last, expression, .. } = definitions;
+    Ok(Some(Module {
+        checked,
+        definitions: list,
+        tests,
+        oracles,
+        scope,
+        last,
+        expression,
+        is_expanded: false,
+        origins,
+        landmarks,
+    }))
 }
 
 /// Fills in every root, and returns the unbound oracles.
@@ -97,7 +157,7 @@ fn elaborate(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Vec<DefId>, TooLarge> {
     let (mut oracles, mut references) = (Vec::new(), Vec::new());
-    let mut functions = FxHashMap::default();
+    let mut resolved = FxHashMap::default();
     for (id, body) in &definitions.bodies {
         let definition = &definitions.list[id];
         let used = match (body, bound.get(&id)) {
@@ -112,7 +172,7 @@ fn elaborate(
             (_, target) => {
                 let function = equations::resolve(id, definitions, target.copied(), diagnostics);
                 let callees = function.callees.clone();
-                functions.insert(id, function);
+                resolved.insert(id, function);
                 callees
             }
         };
@@ -121,7 +181,7 @@ fn elaborate(
     diagnostics.extend(proofs::empty_loops(definitions));
     if !diagnostics.iter().any(Diagnostic::is_error) {
         let group_of = graph::component_of(&graph::components(definitions.list.len(), references));
-        equations::elaborate(&definitions.list, &functions, &group_of, builder)?;
+        Functions { definitions, resolved, group_of }.elaborate(builder)?;
     }
     Ok(oracles)
 }
@@ -153,6 +213,12 @@ fn bind(
             let (wanted, given) = (arity_in_words(wanted), arity_in_words(given));
             return Err(BindError(format!(
                 "the oracle `{oracle}` takes {wanted}, but `{target}` takes {given}"
+            )));
+        }
+        if given.width > 1 {
+            let given = width_in_words(given.width);
+            return Err(BindError(format!(
+                "the oracle `{oracle}` gives a number, but `{target}` gives {given}"
             )));
         }
         if bound.insert(from, to).is_some() {

@@ -2,8 +2,9 @@
 
 use cbcc_ir::size_change::{self, Change, Thread, compose};
 
-use crate::elaborate::{Cause, Landmark, Origin};
+use crate::elaborate::{Cause, Origin};
 use crate::kernel::{Cycle, rules};
+use crate::library::Helper;
 use crate::names::positional;
 use crate::{Code, Condition, DefId, Diagnostic, Form, Module, NodeId, Rule, Sources, Status};
 
@@ -127,6 +128,7 @@ impl<'a> Story<'a> {
         let change = self.cycle.iter().fold(unchanged, |so_far, &(node, premise)| {
             compose(&so_far, &rules::threads(nodes[node].rule, nodes[node].sequent, premise))
         });
+        let dropped = self.dropped();
         let in_equations = self.module.definitions[self.owner()].form != Form::Proof;
         let params: Vec<String> = match self.module.landmarks.get(&start) {
             Some(landmark) if in_equations => {
@@ -137,6 +139,9 @@ impl<'a> Story<'a> {
         };
         let fate = |(position, thread): (usize, &Option<Thread>)| match *thread {
             None => format!("{} is lost: a new value takes its place", params[position]),
+            Some(Thread { from, .. }) if usize::from(from) == position && dropped[position] => {
+                format!("{} loses bits only if it has any, and may be 0", params[position])
+            }
             Some(Thread { from, .. }) if usize::from(from) == position => {
                 format!("{} stays the same", params[position])
             }
@@ -147,19 +152,7 @@ impl<'a> Story<'a> {
                 format!("{} becomes the same as {}", params[position], params[usize::from(from)])
             }
         };
-        let mut fates: Vec<String> = change.iter().enumerate().map(fate).collect();
-        let definition = &self.module.definitions[self.owner()];
-        let has_fixed = in_equations && count < definition.sequent.normal;
-        if let Some(Landmark { params: present, .. }) =
-            self.module.landmarks.get(&start).filter(|_| has_fixed)
-        {
-            let fixed = definition.params[..definition.sequent.normal]
-                .iter()
-                .filter(|param| !present.contains(param));
-            fates.extend(
-                fixed.map(|param| format!("`{param}` has run down to a constant and stays the same")),
-            );
-        }
+        let fates: Vec<String> = change.iter().enumerate().map(fate).collect();
         let span = self.calls().last().map_or(self.origin(start).span, |(origin, _)| origin.span);
         let message = format!(
             "{name} is not progressing: a loop can repeat with no normal argument getting shorter for good"
@@ -168,7 +161,9 @@ impl<'a> Story<'a> {
             (true, true) => {
                 "only a normal argument can drive a recursion: move the one that shrinks before the semicolon"
             }
-            (true, false) if has_fixed => "`p(0)` is 0, so add a clause for 0 that makes no recursive call",
+            (true, false) if dropped.contains(&true) => {
+                "`p(0)` is 0, so add a clause for 0 that makes no recursive call"
+            }
             (true, false) => {
                 "take a bit off a normal argument with a pattern such as `s[_](x)`, and pass on `x`; a new argument can serve as a clock"
             }
@@ -182,11 +177,36 @@ impl<'a> Story<'a> {
         Diagnostic::error(Code::NotProgressing, span, message).note(fates).help(help)
     }
 
+    /// For each normal argument at the end of the loop, whether its thread has passed a `drop`.
+    fn dropped(&self) -> Vec<bool> {
+        let nodes = &self.module.checked.derivation().nodes;
+        let mut dropped = vec![false; nodes[self.cycle[0].0].sequent.arity()];
+        for &(node, premise) in &self.cycle {
+            if let Rule::Drop(prefix) = nodes[node].rule {
+                dropped[prefix.position()] = true;
+            }
+            rules::carry(nodes[node].rule, nodes[node].sequent, premise, &mut dropped, false);
+        }
+        dropped.truncate(nodes[self.cycle[0].0].sequent.normal);
+        dropped
+    }
+
+    /// The operator that a definition stands behind, if any.
+    fn operator(&self, id: DefId) -> Option<&'static str> {
+        let definition = &self.module.definitions[id];
+        let helper = Helper::TABLE.iter().find(|(_, name, _)| *name == definition.name);
+        helper.filter(|_| self.sources.is_std(definition.span.file)).map(|&(.., symbol)| symbol)
+    }
+
     fn offence(&self, name: &str, condition: Condition, node: NodeId) -> Diagnostic {
         let Origin { span, cause } = self.origin(node);
         let (text, rule) = (self.sources.excerpt(span), self.module.checked.derivation().nodes[node].rule);
         let name_of = |id: DefId| &self.module.definitions[id].name;
         let (fault, help) = match cause {
+            Cause::ResultInNormal(callee) if let Some(symbol) = self.operator(callee) => (
+                format!("a recursive result is an operand of `{symbol}`, which is a normal position"),
+                "keep the result safe: `import std` has forms that take it after the semicolon, as in `add_within(clock; a, b)`".into(),
+            ),
             Cause::ResultInNormal(callee) => (
                 format!("a recursive result is passed as a normal argument of `{}`", name_of(callee)),
                 format!(
@@ -196,7 +216,7 @@ impl<'a> Story<'a> {
             ),
             Cause::ComputedNormal(callee) => (
                 format!("the recursive call of `{}` gets `{text}` as a normal argument, and that is not a prefix of one of the caller's", name_of(callee)),
-                "pass it as a safe argument, after the semicolon, or compute it once before the recursion starts".into(),
+                "that costs nothing if the complexity is polynomial all the same; for a safe proof, let a clock argument drive the loop, and pass this after the semicolon".into(),
             ),
             Cause::Repeated(callee) if rule == Rule::ContrBox => (
                 format!("the recursive call of `{}` gets two normal arguments from one of the caller's", name_of(callee)),
@@ -218,16 +238,9 @@ impl<'a> Story<'a> {
                 format!("the computed value `{text}` decides whether a recursive call is made"),
                 "make the recursive call first, with `let`, and test afterwards".into(),
             ),
-            Cause::TestedAndPassed(id, param) => {
-                let param = self.module.definitions[id].params.get(param).unwrap_or(&text);
-                (
-                    format!("`{param}` is tested here, and a recursive call then gets it with the tested bit still on"),
-                    format!("test `{param}` once, in a function that then starts the recursion, or pass on only what is left of it"),
-                )
-            }
             Cause::Plumbing | Cause::Rule | Cause::Reference | Cause::Call => match rule {
-                Rule::CutN => ("a loop takes the right premise of this `cut_n`".into(), "put the recursion in the left premise, and what uses its result in the right".into()),
-                Rule::CutBox => ("this `cut_box` lies on a loop".into(), "use `cut_n`, so that the value stays safe, or cut before the loop starts".into()),
+                Rule::CutN(_) => ("a loop takes the right premise of this `cut_n`".into(), "put the recursion in the left premise, and what uses its result in the right".into()),
+                Rule::CutBox(_) => ("this `cut_box` lies on a loop".into(), "use `cut_n`, so that the value stays safe, or cut before the loop starts".into()),
                 _ => (format!("this `{rule}` lies on a loop"), "make the copy before the loop starts".into()),
             },
         };

@@ -7,6 +7,8 @@
 
 mod conditions;
 pub mod rules;
+#[cfg(test)]
+mod tests;
 
 use cbcc_ir::graph;
 
@@ -18,8 +20,8 @@ pub struct Checked {
     derivation: Derivation,
     component_of: Vec<usize>,
     /// By component: on its own cycles, and on all that it reaches.
-    own: Vec<Verdict>,
-    overall: Vec<Verdict>,
+    own: Vec<Conditions>,
+    overall: Vec<Conditions>,
     witnesses: Vec<Cycle>,
 }
 
@@ -36,7 +38,7 @@ pub enum Condition {
 
 /// The status of each [`Condition`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Verdict([Status; 3]);
+pub struct Conditions([Status; 3]);
 
 /// Whether a condition holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +70,7 @@ pub fn check(derivation: Derivation) -> Result<Checked, IncorrectStep> {
         .flat_map(|(id, node)| node.premises().iter().map(move |premise| (id.index(), premise.index())));
     let components = graph::components(derivation.nodes.len(), edges);
     let component_of = graph::component_of(&components);
-    let (mut own, mut overall, mut witnesses) = (Vec::new(), Vec::<Verdict>::new(), Vec::new());
+    let (mut own, mut overall, mut witnesses) = (Vec::new(), Vec::<Conditions>::new(), Vec::new());
     for (index, members) in components.iter().enumerate() {
         own.push(conditions::judge(&derivation, members, &mut witnesses));
         let premises = members.iter().flat_map(|&member| derivation.nodes[NodeId::at(member)].premises());
@@ -83,7 +85,9 @@ pub fn check(derivation: Derivation) -> Result<Checked, IncorrectStep> {
 fn is_correct(derivation: &Derivation, id: NodeId) -> bool {
     let node = &derivation.nodes[id];
     let declared = match node.rule {
-        Rule::Numeral(index) => (index as usize) < derivation.numerals.len(),
+        Rule::Numeral(index) | Rule::Equal(_, index) | Rule::Constant(index) => {
+            (index as usize) < derivation.numerals.len()
+        }
         Rule::Oracle(index) => derivation.oracles.get(index as usize) == Some(&node.sequent),
         _ => true,
     };
@@ -94,6 +98,7 @@ fn is_correct(derivation: &Derivation, id: NodeId) -> bool {
             .is_some_and(|premise| premise.sequent == rules::premise(node.rule, node.sequent, position))
     };
     declared
+        && rules::is_well_formed(node.sequent)
         && rules::applies(node.rule, node.sequent).is_ok()
         && node.premises().iter().enumerate().all(fits)
 }
@@ -104,14 +109,29 @@ impl Checked {
         &self.derivation
     }
 
+    /// Gives the derivation back, to be changed and checked again.
+    pub fn into_derivation(self) -> Derivation {
+        self.derivation
+    }
+
+    /// Whether `node` lies on a cycle.
+    pub fn is_on_cycle(&self, node: NodeId) -> bool {
+        self.derivation.nodes[node].premises().iter().any(|&premise| self.together(node, premise))
+    }
+
     /// The verdict on everything that `node` reaches.
-    pub fn verdict(&self, node: NodeId) -> Verdict {
+    pub fn verdict(&self, node: NodeId) -> Conditions {
         self.overall[self.component_of[node.index()]]
     }
 
     /// The verdict on the cycles of the component of `node` alone.
-    pub fn own_verdict(&self, node: NodeId) -> Verdict {
+    pub fn own_verdict(&self, node: NodeId) -> Conditions {
         self.own[self.component_of[node.index()]]
+    }
+
+    /// The number of the strongly connected component of `node`.
+    pub fn component(&self, node: NodeId) -> usize {
+        self.component_of[node.index()]
     }
 
     /// Whether each of two nodes reaches the other.
@@ -130,7 +150,7 @@ impl Condition {
     pub const ALL: [Self; 3] = [Self::Progressing, Self::Safe, Self::LeftLeaning];
 }
 
-impl Verdict {
+impl Conditions {
     /// The status of one condition.
     pub fn status(self, condition: Condition) -> Status {
         self.0[condition as usize]
@@ -139,6 +159,11 @@ impl Verdict {
     /// Whether a condition is known to hold.
     pub fn holds(self, condition: Condition) -> bool {
         self.status(condition) == Status::Holds
+    }
+
+    /// Whether all three are known to hold.
+    pub fn all_hold(self) -> bool {
+        self.0 == [Status::Holds; 3]
     }
 
     fn and(self, other: Self) -> Self {

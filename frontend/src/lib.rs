@@ -6,6 +6,7 @@
 //! [`Derivation`]. Nothing in that is trusted: only the [`kernel`] makes a [`Checked`], and
 //! [`evaluate`], [`translate`] and the [`views`] take nothing else.
 
+pub mod capacity;
 mod definitions;
 mod derivation;
 mod diagnostic;
@@ -14,21 +15,25 @@ mod evaluate;
 mod explain;
 mod imports;
 pub mod kernel;
-pub mod limits;
+mod library;
 mod names;
+mod numbers;
 mod sources;
-mod syntax;
+pub mod syntax;
 mod translate;
 pub mod views;
 
-pub use definitions::{DefId, Definition, Form, Test};
-pub use derivation::{Derivation, Node, NodeId, Rule, Sequent};
+#[doc(hidden)]
+pub use capacity as limits;
+pub use definitions::{DefId, Definition, Form, Spelling, Test, parameter_names};
+pub use derivation::{Derivation, Node, NodeId, Prefix, Rule, Sequent};
 pub use diagnostic::{Code, Diagnostic, Severity};
-pub use elaborate::{BindError, Module, load};
+pub use elaborate::{BindError, Module, load, load_with, rule_names};
 pub use evaluate::evaluate;
 pub use explain::explain;
-pub use imports::{Import, Loader};
-pub use kernel::{Checked, Condition, Status, Verdict};
+pub use imports::{Import, Loader, Request};
+pub use kernel::{Checked, Condition, Conditions, Status};
+pub use library::{text as std_text, yields as std_yields};
 pub use names::{normalise_name, suggest};
 pub use sources::{FileId, Position, SourceFile, Sources, Span};
 pub use translate::translate;

@@ -43,6 +43,7 @@ pub struct SourceFile {
     /// Its text, with no byte-order mark and `\n` for every line end.
     pub text: String,
     line_starts: Vec<usize>,
+    is_std: bool,
 }
 
 impl Span {
@@ -66,13 +67,22 @@ impl Sources {
     pub fn add(&mut self, name: String, text: &str) -> FileId {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        self.0.push(SourceFile { name, text, line_starts });
+        self.0.push(SourceFile { name, text, line_starts, is_std: false });
         FileId(self.0.len() - 1)
     }
 
     /// The file with this id.
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.0[id.0]
+    }
+
+    /// Whether a file is the standard library.
+    pub fn is_std(&self, id: FileId) -> bool {
+        self.file(id).is_std
+    }
+
+    pub(crate) fn mark_std(&mut self, id: FileId) {
+        self.0[id.0].is_std = true;
     }
 
     /// The text of `span`.

@@ -11,11 +11,11 @@ mod svg;
 use picture::Picture;
 use sketch::Sketch;
 
+pub use crate::elaborate::TooManyRules as TooLarge;
 use crate::{DefId, Module};
 
-/// A view would have more rule applications than this.
-#[derive(Clone, Copy, Debug)]
-pub struct TooLarge(pub usize);
+/// In a proof's text, a longer numeral is one step.
+const MAX_SPELT_OUT_BITS: u64 = 8;
 
 /// Whether a picture shows weakenings and exchanges, or folds them into a double line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +28,8 @@ pub enum Structural {
 
 /// Self-contained `.cbc` with the same verdict and values.
 pub fn proof(module: &Module, entry: DefId) -> String {
-    source::write(&Sketch::of(module, entry).with_numerals_spelt_out())
+    let most = if module.is_expanded { u64::MAX } else { MAX_SPELT_OUT_BITS };
+    source::write(&Sketch::of(module, entry).with_numerals_spelt_out(most))
 }
 
 /// The cycle normal form as `.cbc`: a tree whose companions are marked by `dis`.

@@ -1,16 +1,27 @@
 //! Builds a derivation from the conclusion up, and remembers where each step came from.
 
+use std::iter::repeat_n;
+
+use cbcc_runtime::Number;
 use cranelift_entity::PrimaryMap;
+use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use crate::kernel::rules;
-use crate::{Code, DefId, Definition, Derivation, Diagnostic, Node, NodeId, Rule, Sequent, Span, limits};
+use crate::numbers::to_number;
+use crate::{Code, DefId, Definition, Derivation, Diagnostic, Node, NodeId, Rule, Sequent, Span, capacity};
 
+#[derive(Default)]
 pub(super) struct Builder {
     pub derivation: Derivation,
     /// By node.
     pub origins: Vec<Origin>,
     pub landmarks: FxHashMap<NodeId, Landmark>,
+    /// By node, the recursive group of the equations that it comes from. The user wrote the others.
+    pub groups: Vec<Option<u32>>,
+    /// That of the nodes being made.
+    pub group: Option<u32>,
+    numerals: FxHashMap<Number, u32>,
 }
 
 /// The place in the source that a step stands for.
@@ -43,11 +54,9 @@ pub(crate) enum Cause {
     EarlierCall,
     /// A computed value chooses a recursive call.
     ComputedTest,
-    /// This parameter of this definition is tested, and then passed on with the tested bit.
-    TestedAndPassed(DefId, usize),
 }
 
-/// A node that has a name: a definition's root, a label, or a function with some arguments fixed.
+/// A node that has a name: a definition's root, a label, or a copy of one of those.
 #[derive(Clone, Debug)]
 pub(crate) struct Landmark {
     pub name: String,
@@ -65,7 +74,7 @@ pub(super) enum TooLarge {
     Rules(Span),
     Sequent(Span),
     Patterns(Span),
-    Instances(Span),
+    Depth(Span),
 }
 
 pub(super) type Build<T> = Result<T, TooLarge>;
@@ -79,8 +88,7 @@ impl Origin {
 impl Builder {
     /// Starts with an unfinished root for each definition.
     pub fn new(definitions: &PrimaryMap<DefId, Definition>) -> Self {
-        let mut builder =
-            Self { derivation: Derivation::default(), origins: Vec::new(), landmarks: FxHashMap::default() };
+        let mut builder = Self::default();
         for (id, Definition { name, span, sequent, params, .. }) in definitions {
             builder.push(*sequent, *span);
             builder.landmarks.insert(
@@ -91,12 +99,28 @@ impl Builder {
         builder
     }
 
+    /// Goes on with a derivation that is complete.
+    pub fn resume(
+        derivation: Derivation,
+        origins: Vec<Origin>,
+        landmarks: FxHashMap<NodeId, Landmark>,
+    ) -> Self {
+        let numerals = derivation.numerals.iter().cloned().zip(0..).collect();
+        Self { groups: vec![None; origins.len()], derivation, origins, landmarks, group: None, numerals }
+    }
+
+    /// The root of `id`, and the nodes from now on, come from equations of this group.
+    pub fn start_equations(&mut self, id: DefId, group: usize) {
+        self.group = Some(group as u32);
+        self.groups[id.index()] = self.group;
+    }
+
     /// A node whose rule is still to come.
     pub fn hole(&mut self, sequent: Sequent, span: Span) -> Build<NodeId> {
-        if self.derivation.nodes.len() >= limits::RULES {
+        if self.derivation.nodes.len() >= capacity::RULES {
             return Err(TooLarge::Rules(span));
         }
-        if sequent.arity() > limits::ARITY {
+        if sequent.arity() > capacity::ARITY {
             return Err(TooLarge::Sequent(span));
         }
         Ok(self.push(sequent, span))
@@ -127,6 +151,68 @@ impl Builder {
         Ok(premises)
     }
 
+    /// Applies rules of one premise each, one above another, and returns the last premise.
+    pub fn chain(
+        &mut self,
+        mut node: NodeId,
+        rules: impl IntoIterator<Item = Rule>,
+        span: Span,
+    ) -> Build<NodeId> {
+        for rule in rules {
+            [node] = self.apply(node, rule, Origin::at(span))?;
+        }
+        Ok(node)
+    }
+
+    /// Weakens every argument away.
+    pub fn clear(&mut self, node: NodeId, span: Span) -> Build<NodeId> {
+        let Sequent { normal, safe, .. } = self.sequent(node);
+        self.chain(node, repeat_n(Rule::WeakN, safe).chain(repeat_n(Rule::WeakBox, normal)), span)
+    }
+
+    /// Closes a branch whose results are plain, with 0 for each.
+    pub fn dead_end(&mut self, node: NodeId, span: Span) -> Build<()> {
+        let (width, origin) = (self.sequent(node).width, Origin::at(span));
+        let mut zero = self.clear(node, span)?;
+        if width > 1 {
+            let copies;
+            [zero, copies] = self.apply(zero, Rule::CutN(1), origin)?;
+            let tuple = self.chain(copies, repeat_n(Rule::ContrN, width - 1), span)?;
+            self.fill(tuple, Rule::Id, &[], origin);
+        }
+        self.fill(zero, Rule::Zero, &[], origin);
+        Ok(())
+    }
+
+    /// Applies a conditional whose case for 0 gives 0, and returns the one premise for its other cases.
+    pub fn shorten(&mut self, node: NodeId, rule: Rule, span: Span) -> Build<NodeId> {
+        let [zero, shorter] = self.split(node, rule, span)?;
+        self.dead_end(zero, span).map(|()| shorter)
+    }
+
+    /// Applies a conditional that ignores its bit, and returns the premises for 0 and for the rest.
+    pub fn split(&mut self, node: NodeId, rule: Rule, span: Span) -> Build<[NodeId; 2]> {
+        let [zero, shorter] = [self.premise(node, rule, 0, span)?, self.premise(node, rule, 1, span)?];
+        self.fill(node, rule, &[zero, shorter, shorter], Origin::at(span));
+        Ok([zero, shorter])
+    }
+
+    /// Closes a branch with a constant.
+    pub fn constant(&mut self, node: NodeId, number: &BigUint, span: Span) -> Build<()> {
+        let node = self.clear(node, span)?;
+        let rule = if number.bits() == 0 { Rule::Zero } else { Rule::Numeral(self.numeral(number)) };
+        self.fill(node, rule, &[], Origin::at(span));
+        Ok(())
+    }
+
+    /// The index of `number` among the numerals.
+    pub fn numeral(&mut self, number: &BigUint) -> u32 {
+        *self.numerals.entry(to_number(number)).or_insert_with_key(|number| {
+            self.derivation.numerals.push(number.clone());
+            self.derivation.numerals.len() as u32 - 1
+        })
+    }
+
     pub fn sequent(&self, node: NodeId) -> Sequent {
         self.derivation.nodes[node].sequent
     }
@@ -134,7 +220,16 @@ impl Builder {
     /// Until it is filled a node is an oracle that does not exist, so the kernel would refuse it.
     fn push(&mut self, sequent: Sequent, span: Span) -> NodeId {
         self.origins.push(Origin::at(span));
+        self.groups.push(self.group);
         self.derivation.nodes.push(Node::new(Rule::Oracle(u32::MAX), sequent, &[]))
+    }
+}
+
+/// The exchanges that bring the argument at `position` within reach. In reverse, they put it back.
+pub(super) fn exchanges(sequent: Sequent, position: usize) -> Vec<Rule> {
+    match position.checked_sub(sequent.normal) {
+        None => (0..position as u32).rev().map(Rule::SwapBox).collect(),
+        Some(index) => (index as u32..sequent.safe as u32 - 1).map(Rule::SwapN).collect(),
     }
 }
 
@@ -143,26 +238,26 @@ impl From<TooLarge> for Diagnostic {
         let (span, message, help) = match too_large {
             TooLarge::Rules(span) => (
                 span,
-                format!("the program expands past the limit of {} rule applications", limits::RULES),
-                "a proof can double for each bit that a clause names or rebuilds, and for each argument that a recursive call may pass as 0",
+                format!("the program expands past the limit of {} rule applications", capacity::RULES),
+                "each step of a function pays for the values that are in use there, so split the largest functions",
             ),
-            TooLarge::Instances(span) => (
+            TooLarge::Depth(span) => (
                 span,
-                format!("the program expands past the limit of {} instances of functions", limits::INSTANCES),
-                "each argument that a recursive call may pass as 0 can double its proof, so give more of them a clause for 0",
+                format!("this takes more than the limit of {} bits off one number", capacity::DEPTH_BITS),
+                "shift by one count that is computed, as in `x >> 1024 * k`",
             ),
             TooLarge::Sequent(span) => (
                 span,
-                format!("the values in use here are past the arity limit of {}", limits::ARITY),
+                format!("the values in use here are past the arity limit of {}", capacity::ARITY),
                 "move some of the work into another function",
             ),
             TooLarge::Patterns(span) => (
                 span,
                 format!(
                     "these patterns are past the pattern expansion limit of {} steps",
-                    limits::PATTERN_WORK
+                    capacity::PATTERN_WORK
                 ),
-                "each bit that a clause names and uses doubles it, so take fewer bits in one clause",
+                "clauses that test many different arguments multiply, so test some of them in another function",
             ),
         };
         Self::error(Code::Limit, span, message).help(help)

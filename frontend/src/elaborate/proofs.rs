@@ -5,40 +5,10 @@ use cbcc_ir::graph;
 use rustc_hash::FxHashMap;
 
 use super::builder::{Build, Builder, Cause, Landmark, Origin};
+use super::written_rules::{self, rule_named};
 use crate::definitions::{Body, Definitions};
-use crate::kernel::rules::{self, Misfit};
-use crate::names::{counted, plain};
 use crate::syntax::{Name, Proof, Step};
 use crate::{Code, DefId, Diagnostic, NodeId, Rule, Sequent, Span};
-
-/// `srec` is short for a `cond_box` with more on top.
-const RULES: [(&str, Rule); 18] = [
-    ("id", Rule::Id),
-    ("zero", Rule::Zero),
-    ("s0", Rule::Succ(false)),
-    ("s1", Rule::Succ(true)),
-    ("cut_n", Rule::CutN),
-    ("cut_box", Rule::CutBox),
-    ("weak_n", Rule::WeakN),
-    ("weak_box", Rule::WeakBox),
-    ("swap_n", Rule::SwapN(0)),
-    ("swap_box", Rule::SwapBox(0)),
-    ("box_l", Rule::BoxL),
-    ("box_r", Rule::BoxR),
-    ("cond_n", Rule::CondN),
-    ("cond_box", Rule::CondBox),
-    ("srec", Rule::CondBox),
-    ("contr_n", Rule::ContrN),
-    ("contr_box", Rule::ContrBox),
-    ("dis", Rule::Dis),
-];
-
-/// The rule that `name` stands for inside proofs.
-pub(crate) fn rule_named(name: &str) -> Option<Rule> {
-    let plain = plain(name);
-    let name = if matches!(plain.as_str(), "s0" | "s1") { &plain } else { name };
-    RULES.iter().find(|(known, _)| *known == name).map(|&(_, rule)| rule)
-}
 
 /// Fills in the root of `id`, and returns the definitions that it refers to.
 pub(super) fn elaborate(
@@ -114,9 +84,9 @@ struct Elaborator<'a> {
 
 impl<'a> Elaborator<'a> {
     fn step(&mut self, node: NodeId, step: &'a Step) -> Build<()> {
-        let Some(rule) = rule_named(&step.name.text) else { return self.reference(node, step) };
+        let Some(rule) = written_rules::of_step(step) else { return self.reference(node, step) };
         let premises = step.premises.as_deref().unwrap_or_default();
-        let rule = match fitted(rule, step, self.builder.sequent(node)) {
+        let rule = match written_rules::fitted(rule, step, node, self.builder) {
             Ok(rule) => rule,
             Err(error) => {
                 self.diagnostics.push(*error);
@@ -130,7 +100,8 @@ impl<'a> Elaborator<'a> {
             let mut hole = self.builder.premise(node, rule, position, origin.span)?;
             nodes.push(hole);
             if step.name.text == "srec" && position > 0 {
-                let [again, rest] = self.builder.apply(hole, Rule::CutN, origin)?;
+                let width = self.builder.sequent(node).width as u8;
+                let [again, rest] = self.builder.apply(hole, Rule::CutN(width), origin)?;
                 self.builder.fill(again, Rule::Link, &[node], Origin { cause: Cause::Reference, ..origin });
                 hole = rest;
             }
@@ -146,13 +117,12 @@ impl<'a> Elaborator<'a> {
 
     fn reference(&mut self, node: NodeId, step: &Step) -> Build<()> {
         let (name, sequent) = (&step.name, self.builder.sequent(node));
-        if step.premises.is_some() || step.index.is_some() {
+        if step.premises.is_some() || !step.indices.is_empty() {
             let error =
                 Diagnostic::error(Code::UnknownName, name.span, format!("there is no rule `{}`", name.text));
-            let rules = RULES.map(|(name, _)| name);
             let hint = error.clone().help("a label or a definition stands alone, with no premises");
-            let suggestion = crate::suggest(&name.text, rules)
-                .or(rules.into_iter().find(|rule| rule.starts_with(&name.text)));
+            let suggestion = crate::suggest(&name.text, written_rules::rule_names())
+                .or(written_rules::rule_names().find(|rule| rule.starts_with(&name.text)));
             self.diagnostics.push(if suggestion.is_some() { error.suggesting(suggestion) } else { hint });
             return Ok(());
         }
@@ -190,51 +160,6 @@ impl<'a> Elaborator<'a> {
         self.pending.push((node, &label.step));
         Ok(*self.nodes[index].insert((node, fixed_at)))
     }
-}
-
-/// The rule with its index, if the step is well formed and the rule applies at `sequent`.
-fn fitted(rule: Rule, step: &Step, sequent: Sequent) -> Result<Rule, Box<Diagnostic>> {
-    let Name { text: name, span } = &step.name;
-    let error = |message: String| Box::new(Diagnostic::error(Code::RuleMisfit, *span, message));
-    let index = step.index.map(|index| index.min(u32::MAX.into()) as u32);
-    let rule = match (rule, index) {
-        (Rule::SwapN(_), Some(index @ 1..)) => Rule::SwapN(index - 1),
-        (Rule::SwapBox(_), Some(index @ 1..)) => Rule::SwapBox(index - 1),
-        (Rule::SwapN(_) | Rule::SwapBox(_), _) => {
-            return Err(error(format!("`{name}` needs a position counted from 1, as in `{name}[1]`")));
-        }
-        (_, Some(_)) => return Err(error(format!("`{name}` takes no position"))),
-        (_, None) => rule,
-    };
-    let (given, wanted) = (step.premises.as_ref().map_or(0, Vec::len), rule.premise_count());
-    if given != wanted && (given, wanted) != (2, 3) {
-        let wanted = if wanted == 3 { "2 or 3 premises".into() } else { counted(wanted, "premise") };
-        return Err(error(format!("`{name}` takes {wanted}, but has {given}")));
-    }
-    let Err(misfit) = rules::applies(rule, sequent) else { return Ok(rule) };
-    let (need, help) = match misfit {
-        Misfit::Exactly(exact) => (
-            format!("applies only at `{exact}`"),
-            Some(if sequent.boxed {
-                "`box_r` turns the result type into `N`"
-            } else {
-                "`weak_n` and `weak_box` drop arguments, and `box_l` makes a normal one safe"
-            }),
-        ),
-        Misfit::PlainResult => {
-            ("needs the result type `N`".into(), Some("apply `box_r` first, once no safe arguments are left"))
-        }
-        Misfit::BoxedResult => ("needs the result type `[]N`".into(), None),
-        Misfit::Normal(count) => (format!("needs {}", counted(count, "normal argument")), None),
-        Misfit::Safe(count) => (format!("needs {}", counted(count, "safe argument")), None),
-        Misfit::NoSafe => (
-            "allows no safe arguments".into(),
-            Some("a boxed result cannot depend on them, so drop them first with `weak_n`"),
-        ),
-    };
-    let mut error = error(format!("`{name}` {need}, but the sequent here is `{sequent}`"));
-    error.help = help.map(String::from);
-    Err(error)
 }
 
 /// An error for each cycle of roots and labels that only name each other.

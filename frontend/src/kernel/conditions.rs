@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use cbcc_ir::graph;
 use cbcc_ir::size_change::{self, Descent};
 
-use super::{Cycle, Status, Verdict, rules};
+use super::{Conditions, Cycle, Status, rules};
 use crate::{Derivation, NodeId, Rule};
 
 /// An edge inside the component, between positions in its list of members.
@@ -19,7 +19,7 @@ struct Edge {
 }
 
 /// Judges the component with these sorted `members`, and adds a witness for each condition that fails.
-pub(super) fn judge(derivation: &Derivation, members: &[usize], witnesses: &mut Vec<Cycle>) -> Verdict {
+pub(super) fn judge(derivation: &Derivation, members: &[usize], witnesses: &mut Vec<Cycle>) -> Conditions {
     let mut edges = Vec::new();
     for (from, node) in members.iter().map(|&member| NodeId::at(member)).enumerate() {
         for (premise, target) in derivation.nodes[node].premises().iter().enumerate() {
@@ -29,7 +29,7 @@ pub(super) fn judge(derivation: &Derivation, members: &[usize], witnesses: &mut 
         }
     }
     if edges.is_empty() {
-        return Verdict([Status::Holds; 3]);
+        return Conditions([Status::Holds; 3]);
     }
     let mut status = |walk: Option<Vec<Edge>>| {
         walk.map_or(Status::Holds, |walk| {
@@ -41,11 +41,14 @@ pub(super) fn judge(derivation: &Derivation, members: &[usize], witnesses: &mut 
         Some(cycle_through(members.len(), &edges, *edges.iter().rfind(offends)?))
     };
 
-    let safe = status(cycle_with(|edge| matches!(edge.rule, Rule::CutBox | Rule::ContrBox)));
-    let left_leaning =
-        status(cycle_with(|edge| matches!((edge.rule, edge.premise), (Rule::CutN, 1) | (Rule::ContrN, _))));
-    let progressing = if safe == Status::Holds {
-        // No thread starts or ends here, so one of them meets infinitely many of the path's `cond_box`es.
+    let safe = status(cycle_with(|edge| matches!(edge.rule, Rule::CutBox(_) | Rule::ContrBox)));
+    let left_leaning = status(cycle_with(|edge| {
+        matches!((edge.rule, edge.premise), (Rule::CutN(_), 1) | (Rule::ContrN, _))
+    }));
+    let makes_bits = edges.iter().any(|edge| derivation.makes_bits(edge.rule));
+    let progressing = if safe == Status::Holds && !makes_bits {
+        // A thread that starts here holds 0, and no `cond_box` takes a bit off that. So a path's bits come
+        // off the finitely many threads that it began with, and one of them loses infinitely many.
         status(cycle_without_cond_box(members.len(), &edges))
     } else {
         let change =
@@ -58,11 +61,12 @@ pub(super) fn judge(derivation: &Derivation, members: &[usize], witnesses: &mut 
             Descent::Undecided => Status::Undecided(edges[0].node),
         }
     };
-    Verdict([progressing, safe, left_leaning])
+    Conditions([progressing, safe, left_leaning])
 }
 
 fn cycle_without_cond_box(count: usize, edges: &[Edge]) -> Option<Vec<Edge>> {
-    let others: Vec<Edge> = edges.iter().copied().filter(|edge| edge.rule != Rule::CondBox).collect();
+    let takes_a_bit = |edge: &Edge| edge.rule == Rule::CondBox && edge.premise > 0;
+    let others: Vec<Edge> = edges.iter().copied().filter(|edge| !takes_a_bit(edge)).collect();
     let component =
         graph::component_of(&graph::components(count, others.iter().map(|edge| (edge.from, edge.to))));
     let on_a_cycle = others.iter().find(|edge| component[edge.from] == component[edge.to])?;

@@ -1,11 +1,10 @@
 //! The parser's position in a file, and the pieces that every notation uses.
 
-use cbcc_runtime::Number;
 use logos::Logos;
 
-use super::tokens::{Token, hint};
-use super::{Arguments, Name};
-use crate::{Code, Diagnostic, FileId, Span, deeper, limits, normalise_name};
+use super::tokens::{Token, hint, word_hint};
+use super::tree::{Arguments, Name};
+use crate::{Code, Diagnostic, FileId, Span, capacity, deeper, normalise_name};
 
 pub(super) type Parse<T> = Result<T, Box<Diagnostic>>;
 
@@ -13,18 +12,34 @@ pub(super) struct Cursor<'t> {
     text: &'t str,
     /// The last is `End`.
     tokens: Vec<(Token, Span)>,
+    pub comments: Vec<Span>,
     pub next: usize,
     pub depth: usize,
+    /// Whether the item being read has a variable called `if`.
+    pub binds_if: bool,
 }
 
 impl<'t> Cursor<'t> {
     pub fn new(file: FileId, text: &'t str) -> Self {
-        let lexer = Token::lexer(text).spanned();
-        let mut tokens: Vec<_> =
-            lexer.map(|(token, range)| (token.unwrap_or(Token::Stray), Span::new(file, range))).collect();
+        let (mut tokens, mut comments) = (Vec::new(), Vec::new());
+        let mut lexer = Token::lexer(text);
+        let mut offset = 0;
+        while let Some(token) = lexer.next() {
+            let range = offset + lexer.span().start..offset + lexer.span().end;
+            match token {
+                Ok(Token::Comment) => comments.push(Span::new(file, range)),
+                Ok(token) => tokens.push((token, Span::new(file, range))),
+                Err(()) => {
+                    // Only the first character is at fault, as the quote of an unclosed text is.
+                    offset = range.start + text[range.start..].chars().next().map_or(1, char::len_utf8);
+                    tokens.push((Token::Stray, Span::new(file, range.start..offset)));
+                    lexer = Token::lexer(&text[offset..]);
+                }
+            }
+        }
         let end = tokens.last().map_or(0, |(_, span)| span.end as usize);
         tokens.push((Token::End, Span::new(file, end..end)));
-        Self { text, tokens, next: 0, depth: 0 }
+        Self { text, tokens, comments, next: 0, depth: 0, binds_if: false }
     }
 
     /// The token `ahead` places on, and its text.
@@ -43,6 +58,11 @@ impl<'t> Cursor<'t> {
 
     pub fn span(&self) -> Span {
         self.tokens[self.next].1
+    }
+
+    /// The place of every token but the end.
+    pub fn spans(&self) -> Vec<Span> {
+        self.tokens[..self.tokens.len() - 1].iter().map(|&(_, span)| span).collect()
     }
 
     /// From `start` to the end of the last token read.
@@ -80,18 +100,21 @@ impl<'t> Cursor<'t> {
         if self.eat_token(Token::Name) { Ok(name) } else { Err(self.expected(what)) }
     }
 
-    pub fn numeral(&mut self) -> Parse<Number> {
-        let (span, text) = (self.span(), self.peek(0).1);
-        if !self.eat_token(Token::Numeral) {
-            return Err(self.expected("a numeral"));
-        }
-        text.parse().map_err(|why| syntax(span, format!("`{text:.40}` is not a numeral: {why}")).into())
+    /// A name that is being bound.
+    pub fn variable(&mut self, what: &str) -> Parse<Name> {
+        self.binds_if |= self.at("if");
+        self.name(what)
+    }
+
+    /// The text of the token `back` places before this one.
+    pub fn behind(&self, back: usize) -> &'t str {
+        self.next.checked_sub(back).map_or("", |index| &self.text[self.tokens[index].1.range()])
     }
 
     /// Parses something that may contain itself.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
-        if self.depth == limits::NESTING {
-            let message = format!("this is past the nesting limit of {} levels", limits::NESTING);
+        if self.depth == capacity::NESTING {
+            let message = format!("this is past the nesting limit of {} levels", capacity::NESTING);
             return Err(Diagnostic::error(Code::Limit, self.span(), message)
                 .help("name the inner part, with `let`, a function or a label")
                 .into());
@@ -158,15 +181,42 @@ impl<'t> Cursor<'t> {
             self.span()
         };
         let error = syntax(span, format!("expected {what}, found {found}"));
-        Box::new(Diagnostic { help: hint(text).map(String::from), ..error })
+        Box::new(Diagnostic { help: self.habit().map(String::from), ..error })
+    }
+
+    /// Advice, if what goes wrong at this token is a habit from another language.
+    fn habit(&self) -> Option<&'static str> {
+        let (text, before) = (self.peek(0).1, self.behind(1));
+        let follows_numeral = before.starts_with(|c: char| c.is_ascii_digit());
+        match text {
+            "." if follows_numeral && self.peek(1).0 == Token::Numeral => {
+                Some("there are no fractions: scale the numbers, as in `x * 314 / 100`")
+            }
+            "-" => Some("there are no negative numbers, and `a - b` is 0 where `b` is the greater"),
+            "[" => Some(
+                "there is no indexing: take a text apart with a pattern such as `rest ++ [c]`, or `import std` and write `at(xs, i)`",
+            ),
+            _ => hint(text).or_else(|| word_hint(before)).or_else(|| word_hint(text)),
+        }
     }
 
     /// Whether the next tokens look like the start of an item.
     pub fn at_item(&self) -> bool {
-        let opens =
-            matches!(self.peek(1).0, Token::Name | Token::Numeral | Token::Text) && self.peek(1).1 != "in";
-        self.at("fn")
-            || opens && self.starts_line() && matches!(self.peek(0).1, "proof" | "test" | "oracle" | "import")
+        let (token, text) = self.peek(1);
+        let opens = matches!(token, Token::Name | Token::Numeral | Token::Text | Token::Character)
+            && !matches!(text, "then" | "else");
+        self.at("fn") || opens && self.starts_line() && self.at_item_word()
+    }
+
+    /// Whether this is a name that starts an item, where one may start.
+    pub fn at_item_word(&self) -> bool {
+        matches!(self.peek(0).1, "proof" | "test" | "oracle" | "import")
+    }
+
+    /// Whether it is worth reading on from here after an error.
+    pub fn at_likely_item(&self) -> bool {
+        let in_first_column = self.text[..self.span().start as usize].ends_with('\n');
+        self.at_item() || in_first_column && self.at_item_word()
     }
 }
 
@@ -175,13 +225,21 @@ pub(super) fn syntax(span: Span, message: impl Into<String>) -> Diagnostic {
 }
 
 pub(super) fn check_arity(count: usize, span: Span) -> Parse<()> {
-    if count <= limits::ARITY {
+    if count <= capacity::ARITY {
         return Ok(());
     }
     Err(Diagnostic::error(
         Code::Limit,
         span,
-        format!("{count} arguments are past the arity limit of {}", limits::ARITY),
+        format!("{count} arguments are past the arity limit of {}", capacity::ARITY),
     )
     .into())
+}
+
+pub(super) fn check_tuple(count: usize, span: Span) -> Parse<()> {
+    if count <= capacity::TUPLE {
+        return Ok(());
+    }
+    let message = format!("{count} components are past the limit of {} in a tuple", capacity::TUPLE);
+    Err(Diagnostic::error(Code::Limit, span, message).help("pack some of them into a sequence").into())
 }

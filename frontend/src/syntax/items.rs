@@ -2,66 +2,106 @@
 
 use super::cursor::{Cursor, Parse};
 use super::tokens::Token;
-use super::{Clause, Item};
+use super::tree::{Clause, Expr, ExprKind, Item, ItemKind, Operator, Tree};
 use crate::{Diagnostic, FileId};
 
-pub(crate) fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
+/// The tree of `text`, whose lines end in `\n`. Each broken item adds an error to `diagnostics`.
+pub fn parse(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
     let mut cursor = Cursor::new(file, text);
     let mut items = Vec::new();
     while cursor.token() != Token::End {
-        let start = cursor.next;
-        match cursor.item() {
-            Ok(item) => items.push(item),
-            Err(error) => {
-                diagnostics.push(*error);
-                let reached = std::mem::replace(&mut cursor.next, start);
-                if ["fn", "proof", "oracle"].iter().any(|keyword| cursor.eat(keyword)) {
-                    items.extend(cursor.name("a name").ok().map(Item::Broken));
-                }
-                cursor.next = reached.max(start + 1);
-                while cursor.token() != Token::End && !cursor.at_item() {
-                    cursor.next += 1;
-                }
-            }
-        }
+        let (first, start) = (cursor.next, cursor.span());
+        cursor.binds_if = false;
+        let kind = cursor.item().unwrap_or_else(|error| {
+            diagnostics.push(*error);
+            cursor.skip_item(first)
+        });
+        items.push(Item { span: cursor.since(start), kind });
     }
-    items
+    Tree { items, tokens: cursor.spans(), comments: cursor.comments }
+}
+
+/// A text that is one expression and nothing else.
+pub(crate) fn parse_expression(file: FileId, text: &str) -> Result<Expr, Box<Diagnostic>> {
+    let mut cursor = Cursor::new(file, text);
+    let expr = cursor.expression()?;
+    if cursor.token() != Token::End {
+        return Err(cursor.expected("an operator or the end of the expression"));
+    }
+    Ok(expr)
 }
 
 impl Cursor<'_> {
-    fn item(&mut self) -> Parse<Item> {
-        let start = self.span();
+    fn item(&mut self) -> Parse<ItemKind> {
         if self.eat("fn") {
-            let name = self.name("the function's name")?;
-            let patterns = self.arguments(Self::pattern)?;
-            let head = self.since(name.span);
-            self.expect("=")?;
-            Ok(Item::Clause(Clause { name, patterns, head, body: self.expression()? }))
+            self.clause().map(ItemKind::Clause)
         } else if self.eat("proof") {
-            self.proof().map(Item::Proof)
+            self.proof().map(ItemKind::Proof)
         } else if self.eat("oracle") {
-            Ok(Item::Oracle(
-                self.name("the oracle's name")?,
-                self.arguments(|cursor| cursor.name("an argument's name"))?,
-            ))
+            let name = self.name("the oracle's name")?;
+            Ok(ItemKind::Oracle(name, self.arguments(|cursor| cursor.name("an argument's name"))?))
         } else if self.eat("test") {
-            let left = self.expression()?;
-            self.expect("=")?;
-            Ok(Item::Test(left, self.expression()?))
+            self.test()
         } else if self.eat("import") {
-            let text = self.peek(0).1;
-            if !self.eat("std") && !self.eat_token(Token::Text) {
-                return Err(self.expected("`std` or a path in quotes"));
-            }
-            Ok(Item::Import(text.starts_with('"').then(|| text.trim_matches('"').into()), self.since(start)))
+            self.import()
         } else {
             let mut error = self.expected("`fn`, `proof`, `test`, `oracle` or `import`");
-            if self.token() == Token::Name && self.peek(1).1 == "(" {
-                error.help = Some("every clause starts with `fn`".into());
-            } else if self.at(";") {
-                error.help = Some("items end without a semicolon".into());
-            }
+            let usual = match (self.peek(0), self.peek(1).1) {
+                ((Token::Name, _), "(") => Some("every clause starts with `fn`"),
+                ((_, ";"), _) => Some("items end without a semicolon"),
+                ((_, "{"), _) => Some("there are no blocks: a choice is `if c then a else b`"),
+                _ => None,
+            };
+            error.help = error.help.or(usual.map(String::from));
             Err(error)
         }
+    }
+
+    fn clause(&mut self) -> Parse<Clause> {
+        let name = self.name("the function's name")?;
+        let patterns = self.arguments(Self::pattern)?;
+        let head = self.since(name.span);
+        if self.at("{") || self.at("->") || self.at(":") {
+            let help = "a clause is `fn f(x) = ...`, with no types and no braces";
+            return Err(self.expected("`=`").help(help).into());
+        }
+        self.expect("=")?;
+        Ok(Clause { name, patterns, head, body: self.expression()? })
+    }
+
+    fn test(&mut self) -> Parse<ItemKind> {
+        let left = self.expression()?;
+        if let ExprKind::Binary(Operator::Equal, place, _) = left.kind
+            && !self.at("=")
+        {
+            let error = super::cursor::syntax(place, "a test needs two sides");
+            return Err(error.help("write `=` between them, as in `test f(1) = 2`").into());
+        }
+        self.expect("=")?;
+        Ok(ItemKind::Test(left, self.expression()?))
+    }
+
+    fn import(&mut self) -> Parse<ItemKind> {
+        if self.eat("std") {
+            return Ok(ItemKind::Import(None));
+        }
+        let text = self.peek(0).1;
+        if !self.eat_token(Token::Text) {
+            return Err(self.expected("`std` or a path in quotes"));
+        }
+        // A path has no escapes, so that a backslash can stand between its folders.
+        Ok(ItemKind::Import(Some(text[1..text.len() - 1].into())))
+    }
+
+    /// Goes past the broken item that starts at the token `first`.
+    fn skip_item(&mut self, first: usize) -> ItemKind {
+        self.next = first;
+        let defines = matches!(self.peek(0).1, "fn" | "proof" | "oracle");
+        self.next += 1;
+        let name = if defines { self.name("a name").ok() } else { None };
+        while self.token() != Token::End && !self.at_likely_item() {
+            self.next += 1;
+        }
+        ItemKind::Broken(name)
     }
 }

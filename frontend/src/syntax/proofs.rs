@@ -1,8 +1,8 @@
 //! Parses sequents and proof steps.
 
-use super::cursor::{Cursor, Parse, check_arity, syntax};
+use super::cursor::{Cursor, Parse, check_arity, check_tuple, syntax};
 use super::tokens::Token;
-use super::{Label, Name, Proof, Step};
+use super::tree::{Label, Name, Proof, Step};
 use crate::Sequent;
 use crate::names::plain;
 
@@ -26,7 +26,7 @@ impl Cursor<'_> {
     }
 
     fn label(&mut self, name: Name) -> Parse<Label> {
-        let sequent = self.eat(":").then(|| self.sequent()).transpose()?;
+        let sequent = if self.eat(":") { Some(self.sequent()?) } else { None };
         self.expect("=")?;
         Ok(Label { name, sequent, step: self.step()? })
     }
@@ -50,7 +50,18 @@ impl Cursor<'_> {
         }
         self.arrow()?;
         check_arity(normal + safe, self.since(start))?;
-        Ok(Sequent { normal, safe, boxed: self.is_boxed_type()? })
+        let open = self.span();
+        if !self.eat("(") {
+            return Ok(Sequent { normal, safe, boxed: self.is_boxed_type()?, width: 1 });
+        }
+        let types = self.separated(Self::is_boxed_type, &[")"])?;
+        self.close(open, ")")?;
+        check_tuple(types.len(), self.since(open))?;
+        if types.is_empty() || types.contains(&!types[0]) {
+            let message = "a tuple's type is `(N, ..., N)` or `([]N, ..., []N)`";
+            return Err(syntax(self.since(open), message).into());
+        }
+        Ok(Sequent { normal, safe, boxed: types[0], width: types.len() })
     }
 
     fn is_boxed_type(&mut self) -> Parse<bool> {
@@ -69,9 +80,12 @@ impl Cursor<'_> {
         }
         let name =
             if self.eat("0") { Name { text: "zero".into(), span } } else { self.name("a rule or a name")? };
-        let mut step = Step { name, index: None, premises: None };
+        let mut step = Step { name, indices: Vec::new(), premises: None };
         if self.eat("[") {
-            step.index = Some(self.numeral()?.view().to_u64().unwrap_or(u64::MAX));
+            step.indices.push(self.numeral()?);
+            while self.eat(",") {
+                step.indices.push(self.numeral()?);
+            }
             self.expect("]")?;
         }
         let open = self.span();

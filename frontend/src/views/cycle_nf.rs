@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::TooLarge;
 use super::sketch::{Sketch, Step, merge_cases};
-use crate::elaborate::Landmark;
-use crate::limits::CYCLE_NF_RULES;
+use crate::capacity::CYCLE_NF_RULES;
+use crate::elaborate::{Landmark, TooManyRules as TooLarge};
 use crate::{Rule, deeper};
 
 pub(super) fn normal_form(sketch: Sketch<'_>) -> Result<Sketch<'_>, TooLarge> {
@@ -19,7 +18,7 @@ pub(super) fn normal_form(sketch: Sketch<'_>) -> Result<Sketch<'_>, TooLarge> {
     if sketch.steps.iter().any(|step| bits(step) > CYCLE_NF_RULES as u64) {
         return Err(TooLarge(CYCLE_NF_RULES));
     }
-    let mut sketch = sketch.with_numerals_spelt_out();
+    let mut sketch = sketch.with_numerals_spelt_out(u64::MAX);
     let landmark = sketch.steps[0].landmark.clone().expect("the root has a name");
     let root = skip_markers(&mut sketch.steps);
     let classes = equal_subproofs(&sketch.steps);
@@ -66,11 +65,15 @@ fn skip_markers(steps: &mut [Step]) -> usize {
             at = steps[at].premises[0];
         }
         let target = targets[at];
-        chain.into_iter().for_each(|marker| targets[marker] = target);
+        for marker in chain {
+            targets[marker] = target;
+        }
     }
     for step in steps {
         step.rule = if is_marker(step) { Rule::Dis } else { step.rule };
-        step.premises.iter_mut().for_each(|premise| *premise = targets[*premise].unwrap_or(*premise));
+        for premise in &mut step.premises {
+            *premise = targets[*premise].unwrap_or(*premise);
+        }
         if step.premises.len() < step.rule.premise_count() {
             step.premises.push(step.premises[1]);
         }
@@ -83,10 +86,11 @@ fn skip_markers(steps: &mut [Step]) -> usize {
 /// moved is looked at again.
 fn equal_subproofs(steps: &[Step]) -> Vec<usize> {
     let mut users = vec![Vec::new(); steps.len()];
-    steps
-        .iter()
-        .enumerate()
-        .for_each(|(index, step)| step.premises.iter().for_each(|&premise| users[premise].push(index)));
+    for (index, step) in steps.iter().enumerate() {
+        for &premise in &step.premises {
+            users[premise].push(index);
+        }
+    }
     let mut shapes = FxHashMap::default();
     let shape = |step: &Step| {
         let fresh = shapes.len();
@@ -94,7 +98,9 @@ fn equal_subproofs(steps: &[Step]) -> Vec<usize> {
     };
     let mut classes: Vec<usize> = steps.iter().map(shape).collect();
     let mut sizes = vec![0; shapes.len()];
-    classes.iter().for_each(|&class| sizes[class] += 1);
+    for &class in &classes {
+        sizes[class] += 1;
+    }
     let mut suspects: Vec<usize> = (0..steps.len()).collect();
     while !suspects.is_empty() {
         let mut splits: BTreeMap<usize, BTreeMap<Vec<usize>, Vec<usize>>> = BTreeMap::new();

@@ -18,6 +18,7 @@ pub(super) fn write(sketch: &Sketch<'_>) -> String {
         let names: &[&str] = match (step.premises.len(), step.rule.premise_count()) {
             (3, _) => &["0", "even", "odd"],
             (2, 3) => &["0", "not 0"],
+            (2, _) if step.rule.is_derived() => &["different", "equal"],
             (2, _) => &["left", "right"],
             _ => &[""],
         };

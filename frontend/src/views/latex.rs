@@ -34,10 +34,10 @@ fn inference(out: &mut String, node: &Inference, depth: usize) {
     let left: Vec<String> = normal.chain(std::iter::repeat_n("N".into(), node.sequent.safe)).collect();
     let marked = |text: String| if node.offends { format!("\\textcolor{{alarm}}{{{text}}}") } else { text };
     let sequent = format!(
-        "{} \\mathrel{{{}}} {}N",
+        "{} \\mathrel{{{}}} {}",
         left.join(", "),
         marked("\\Rightarrow".into()),
-        if node.sequent.boxed { "\\Box " } else { "" }
+        node.sequent.result_type(if node.sequent.boxed { "\\Box N" } else { "N" })
     );
     let small = |text: &str| format!("{{\\scriptsize\\sffamily {}}}", escape(text));
     let indent = " ".repeat(depth);
@@ -51,7 +51,9 @@ fn inference(out: &mut String, node: &Inference, depth: usize) {
             );
         }
         Above::Rule { name, folded, premises } => {
-            premises.iter().for_each(|premise| inference(out, premise, depth + 1));
+            for premise in premises {
+                inference(out, premise, depth + 1);
+            }
             let mut options = Vec::from_iter(folded.then(|| "double".to_string()));
             let mark = if node.companion.is_some() { "$\\bullet$\\," } else { "" };
             options.extend(node.title.iter().map(|title| format!("left label={{{mark}{}}}", small(title))));

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::sketch::Sketch;
 use super::{Structural, TooLarge};
+use crate::capacity::PICTURE_RULES;
 use crate::kernel::rules;
-use crate::limits::PICTURE_RULES;
 use crate::names::Namer;
 use crate::{Condition, Rule, Sequent};
 
@@ -140,11 +140,8 @@ impl Drawing<'_> {
             return Err(TooLarge(PICTURE_RULES));
         }
         let steps = &self.sketch.steps;
-        let is_hidden = |rule| {
-            rule == Rule::Link
-                || self.structural == Structural::Folded
-                    && matches!(rule, Rule::WeakN | Rule::WeakBox | Rule::SwapN(_) | Rule::SwapBox(_))
-        };
+        let is_hidden =
+            |rule: Rule| rule == Rule::Link || self.structural == Structural::Folded && rule.is_structural();
         let mut run = vec![first];
         while let last = &steps[run[run.len() - 1]]
             && is_hidden(last.rule)

@@ -1,5 +1,6 @@
 //! The part of a derivation that one definition reaches, in a form that the views can rearrange.
 
+use cbcc_runtime::Number;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::elaborate::Landmark;
@@ -68,18 +69,23 @@ impl<'m> Sketch<'m> {
         Self { module, steps, broken: witness.map(|(condition, _)| condition) }
     }
 
-    /// The same proof with `s0` and `s1` steps for each numeral.
-    pub fn with_numerals_spelt_out(mut self) -> Self {
+    /// The same proof with `s0` and `s1` steps for each numeral of up to `most` bits.
+    pub fn with_numerals_spelt_out(mut self, most: u64) -> Self {
         for index in 0..self.steps.len() {
             let Rule::Numeral(numeral) = self.steps[index].rule else { continue };
             let number = self.module.checked.derivation().numerals[numeral as usize].view();
+            if number.bits() > most {
+                continue;
+            }
             let zero = Step { rule: Rule::Zero, landmark: None, ..self.steps[index].clone() };
-            (0..).map_while(|drop| number.bit(drop)).fold(index, |at, bit| {
+            self.steps[index].rule = Rule::Zero;
+            let mut at = index;
+            for bit in (0..).map_while(|drop| number.bit(drop)) {
                 let next = self.steps.len();
                 self.steps.push(zero.clone());
                 (self.steps[at].rule, self.steps[at].premises) = (Rule::Succ(bit), vec![next]);
-                next
-            });
+                at = next;
+            }
         }
         self
     }
@@ -87,21 +93,25 @@ impl<'m> Sketch<'m> {
     /// For each step, how many steps have it as a premise.
     pub fn uses(&self) -> Vec<usize> {
         let mut uses = vec![0; self.steps.len()];
-        self.steps.iter().flat_map(|step| &step.premises).for_each(|&premise| uses[premise] += 1);
+        for &premise in self.steps.iter().flat_map(|step| &step.premises) {
+            uses[premise] += 1;
+        }
         uses
     }
 
     /// The rule's name, or the numeral or oracle that it stands for.
     pub fn caption(&self, step: &Step) -> String {
+        let derivation = self.module.checked.derivation();
+        let shortened = |number: &Number| {
+            let literal = number.to_literal();
+            if literal.len() > 20 { format!("{literal:.17}...") } else { literal }
+        };
         match step.rule {
-            Rule::Numeral(numeral) => {
-                let literal = self.module.checked.derivation().numerals[numeral as usize].to_literal();
-                if literal.len() > 20 { format!("{literal:.17}...") } else { literal }
-            }
+            Rule::Numeral(numeral) => shortened(&derivation.numerals[numeral as usize]),
             Rule::Oracle(oracle) => {
                 format!("oracle {}", self.module.definitions[self.module.oracles[oracle as usize]].name)
             }
-            rule => rule.to_string(),
+            rule => derivation.spell(rule, shortened),
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use cbcc_runtime::Number;
+
 use super::sketch::Sketch;
 use crate::Rule;
 use crate::elaborate::rule_named;
@@ -23,13 +25,18 @@ pub(super) fn write(sketch: &Sketch<'_>) -> String {
     };
     let entry = &sketch.steps[0].landmark.as_ref().expect("the root has a name").name;
     // The entry is the default definition only if it comes last and nothing else is called `main`.
-    ["where", "proof", "test", "oracle", "import"]
-        .into_iter()
-        .chain((entry != "main").then_some("main"))
-        .for_each(|word| _ = writer.namer.claim(word, ""));
+    for word in
+        ["where", "proof", "test", "oracle", "import"].into_iter().chain((entry != "main").then_some("main"))
+    {
+        writer.namer.claim(word, "");
+    }
     let items: Vec<usize> = (0..sketch.steps.len()).filter(|&step| sketch.steps[step].is_global()).collect();
-    items.iter().for_each(|&item| _ = writer.name(item));
-    items.iter().rev().for_each(|&item| writer.item(item));
+    for &item in &items {
+        writer.name(item);
+    }
+    for &item in items.iter().rev() {
+        writer.item(item);
+    }
     let (inner, sequent) = (writer.name(0), sketch.steps[0].sequent);
     if inner != *entry {
         _ = writeln!(writer.out, "proof {entry} : {sequent} = {inner}");
@@ -95,7 +102,9 @@ impl Writer<'_> {
             written += 1;
         }
         // Another item that shares one of these subproofs needs a label of its own for it.
-        self.labels.drain(..).for_each(|label| self.names[label] = None);
+        for label in self.labels.drain(..) {
+            self.names[label] = None;
+        }
         self.out.push_str("\n\n");
     }
 
@@ -124,7 +133,7 @@ impl Writer<'_> {
         if step.rule == Rule::Link && steps[step.premises[0]].rule != Rule::Link {
             return premises.remove(0);
         }
-        Term::new(step.rule.to_string(), premises)
+        Term::new(self.sketch.module.checked.derivation().spell(step.rule, Number::to_literal), premises)
     }
 
     fn lay_out(&mut self, term: &Term, indent: usize) {

@@ -114,10 +114,16 @@ fn formulas(inference: &Inference) -> Vec<(&'static str, f64, &'static str)> {
     let left = normal.chain(std::iter::repeat_n(("N", PLAIN, "222222"), inference.sequent.safe));
     let mut pieces: Vec<_> = left.flat_map(|formula| [formula, (",", COMMA, "222222")]).collect();
     pieces.pop();
-    pieces.extend([
-        ("⇒", ARROW, "222222"),
-        if inference.sequent.boxed { ("□N", BOXED, "222222") } else { ("N", PLAIN, "222222") },
-    ]);
+    pieces.push(("⇒", ARROW, "222222"));
+    let result = if inference.sequent.boxed { ("□N", BOXED, "222222") } else { ("N", PLAIN, "222222") };
+    if inference.sequent.width == 1 {
+        pieces.push(result);
+        return pieces;
+    }
+    for index in 0..inference.sequent.width {
+        pieces.extend([(if index == 0 { "(" } else { "," }, COMMA, "222222"), result]);
+    }
+    pieces.push((")", COMMA, "222222"));
     pieces
 }
 

@@ -1,203 +1,212 @@
-//! Turns a call into rules: puts each argument in its slot, and links to the callee.
+//! Turns a call or a result into rules: puts each value in its slot, and ends in the callee or in `id`.
 //!
-//! A recursive call's prefix is not computed in a cut, which would start a new thread. Its argument's
-//! own slot is tested down to it, and where that turns out to be 0 the call goes to an instance.
+//! A recursive call's prefix is not computed in a cut, which would start a new thread. Its argument's own
+//! slot is shortened by `drop`. That is no progress, since the argument may be 0. So where a test has shown
+//! that it is not, the first bit goes by a `cond_box` whose case for 0 is never taken.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
-use cbcc_runtime::Number;
+use num_bigint::BigUint;
 
-use super::Instance;
-use super::context::{Hole, Scope, Slot, Sort};
+use super::context::{Held, Hole, Scope, Slot};
+use super::needs::Sort;
 use super::prove::Prover;
-use super::terms::{Argument, Atom, Call, Need, Term};
+use super::terms::{Argument, Atom, Call, Field, Root, Term};
 use crate::elaborate::builder::{Build, Cause, Origin};
-use crate::{DefId, Rule, Span, deeper};
+use crate::{DefId, Rule, Span};
 
-/// A call whose arguments are in their slots, but may still have bits to lose.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Arrival {
-    callee: DefId,
-    args: Vec<Passing>,
-    span: Span,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
+/// How a value gets into its slot.
 enum Passing {
-    /// Absent from the callee's instance.
-    Fixed(Arc<Number>),
-    /// In its slot, with `excess` bits to drop, of which `sure` are known to be there.
-    Slot { excess: usize, sure: usize },
+    /// A root's slot becomes it, and loses so many bits.
+    Move(Root, usize),
+    /// It is made once the other slots have gone.
+    Constant(Rc<BigUint>),
+    Done,
 }
 
-const IN_PLACE: Passing = Passing::Slot { excess: 0, sure: 0 };
-
-impl Prover<'_, '_> {
-    pub(super) fn call(&mut self, mut hole: Hole, mut scope: Scope, call: &Call) -> Build<()> {
-        let sort_at = |position: usize| Sort::of(position < call.normal);
-        let computed = |position: usize| match sort_at(position) {
-            Sort::Normal => Cause::ComputedNormal(call.callee),
-            Sort::Safe => Cause::ComputedSafe(call.callee),
-        };
-        for (position, argument) in call.args.iter().enumerate() {
-            if let Atom::Place(root, depth) = argument.value
-                && let need = (Need {
-                    normal: (position < call.normal).then_some((argument.span, call.callee)),
-                    ..Need::of(root, depth)
-                })
-                && !scope.provides(need)
-            {
-                self.bind(&mut hole, &mut scope, need, computed(position))?;
-            }
-        }
-
-        let (mut args, mut moves) = (Vec::new(), Vec::new());
-        for (position, argument) in call.args.iter().enumerate() {
-            let passing = self.passing(&scope, call, argument, sort_at(position));
-            match (&passing, &argument.value) {
-                (Some(Passing::Slot { .. }), Atom::Place(root, _)) => moves.push((*root, position)),
-                (Some(_), _) => {}
-                (None, value) => {
-                    let term = self.terms.intern(Term::Atom(value.clone()));
-                    let origin = Origin { span: argument.span, cause: computed(position) };
-                    self.cut(&mut hole, &scope, term, (sort_at(position), Slot::Argument(position)), origin)?;
-                }
-            }
-            args.push(passing.unwrap_or(IN_PLACE));
-        }
-
-        let moved = |slot| {
-            matches!(slot, Slot::Argument(_)) || moves.iter().any(|&(root, _)| slot == Slot::Rest(root))
-        };
-        hole.weaken(self.builder(), call.span, moved)?;
-        for (index, &(root, position)) in moves.iter().enumerate() {
-            let (rest, slot) = (Slot::Rest(root), Slot::Argument(position));
-            if let Some(&(_, again)) = moves[index + 1..].iter().find(|&&(later, _)| later == root) {
-                hole.contract(
-                    self.builder(),
-                    rest,
-                    slot,
-                    Origin { span: call.args[again].span, cause: Cause::Repeated(call.callee) },
-                )?;
-            } else {
-                hole.normal
-                    .iter_mut()
-                    .chain(&mut hole.safe)
-                    .filter(|known| **known == rest)
-                    .for_each(|known| *known = slot);
-            }
-            if sort_at(position) == Sort::Safe {
-                hole.unbox(self.builder(), slot, call.span)?;
-            }
-        }
-        self.arrive(hole, Arrival { callee: call.callee, args, span: call.span })
-    }
-
-    /// How an argument gets to its callee, or `None` if it has to be computed.
-    fn passing(&self, scope: &Scope, call: &Call, argument: &Argument, sort: Sort) -> Option<Passing> {
-        let has_instances = call.recursive && self.elaborator.functions.contains_key(&call.callee);
-        let (known, depth) = match &argument.value {
-            Atom::Const(number) => {
-                return (has_instances && argument.descended).then(|| Passing::Fixed(number.clone()));
-            }
-            Atom::Place(root, depth) => (&scope.0[root], *depth),
-        };
-        if let Some(number) = known.constant(depth) {
-            return has_instances.then(|| Passing::Fixed(Arc::new(number)));
-        }
-        let rest = known.rest?;
-        let excess = depth.checked_sub(rest)?;
-        let follows_thread = if call.recursive { known.sort == sort } else { excess == 0 };
-        follows_thread.then(|| Passing::Slot { excess, sure: known.min_len.saturating_sub(rest).min(excess) })
-    }
-
-    fn arrive(&mut self, mut hole: Hole, arrival: Arrival) -> Build<()> {
-        let span = arrival.span;
-        let pending = arrival.args.iter().enumerate().find_map(|(position, passing)| match *passing {
-            Passing::Slot { excess: excess @ 1.., sure } => Some((position, excess, sure)),
-            _ => None,
-        });
-        let Some((position, excess, sure)) = pending else { return self.enter(hole, arrival) };
-        if let Some(earlier) = self.elaborator.arrivals.get(&arrival).cloned() {
-            return self.link(hole, &earlier, Origin::at(span));
-        }
-        self.elaborator.arrivals.insert(arrival.clone(), hole.clone());
-
-        let sort = hole.fetch(self.builder(), Slot::Argument(position), span)?;
-        let rule = sort.rule(Rule::CondBox, Rule::CondN);
-        let [zero, shorter] = [
-            self.builder().premise(hole.node, rule, 0, span)?,
-            self.builder().premise(hole.node, rule, 1, span)?,
-        ];
-        self.builder().fill(hole.node, rule, &[zero, shorter, shorter], Origin::at(span));
-        let with = |passing| {
-            let mut changed = arrival.clone();
-            changed.args[position] = passing;
-            changed
-        };
-        let mut zero = hole.at(zero);
-        zero.slots(sort).pop();
-        deeper(|| {
-            if sure > 0 {
-                let impossible = self.terms.intern(Term::Impossible);
-                self.goal(zero, &Scope::default(), impossible)?;
-            } else {
-                self.arrive(zero, with(Passing::Fixed(Arc::new(Number::ZERO))))?;
-            }
-            self.arrive(
-                hole.at(shorter),
-                with(Passing::Slot { excess: excess - 1, sure: sure.saturating_sub(1) }),
-            )
-        })
-    }
-
-    fn enter(&mut self, mut hole: Hole, Arrival { callee, args, span }: Arrival) -> Build<()> {
-        let sequent = self.elaborator.definitions[callee].sequent;
-        let mut fixed: Vec<_> = args
-            .into_iter()
-            .map(|passing| if let Passing::Fixed(number) = passing { Some(number) } else { None })
-            .collect();
-        // A proof has no instances.
-        for (position, number) in fixed.iter_mut().enumerate() {
-            if let Some(number) = number.take_if(|_| !self.elaborator.functions.contains_key(&callee)) {
-                let is_normal = position < sequent.normal;
-                let origin = Origin {
-                    span,
-                    cause: if is_normal {
-                        Cause::ComputedNormal(callee)
-                    } else {
-                        Cause::ComputedSafe(callee)
-                    },
-                };
-                let term = self.terms.intern(Term::Atom(Atom::Const(number)));
-                self.cut(
-                    &mut hole,
-                    &Scope::default(),
-                    term,
-                    (Sort::of(is_normal), Slot::Argument(position)),
-                    origin,
-                )?;
-            }
-        }
+impl Prover<'_> {
+    pub(super) fn call(&mut self, mut hole: Hole, scope: Scope, call: &Call) -> Build<()> {
+        let Call { callee, span, .. } = *call;
+        self.gather(&mut hole, scope, &call.args, call.recursive.then_some(callee), span)?;
+        let sequent = self.functions.definitions.list[callee].sequent;
         if sequent.boxed {
-            let [left, right] = self.builder().apply(
-                hole.node,
-                Rule::CutBox,
-                Origin { span, cause: Cause::ResultInNormal(callee) },
-            )?;
-            let (mut rest, result) = (hole.at(right), Slot::Argument(fixed.len()));
-            rest.normal.push(result);
-            rest.weaken(self.builder(), span, |slot| slot == result)?;
-            rest.unbox(self.builder(), result, span)?;
-            self.builder().fill(rest.node, Rule::Id, &[], Origin::at(span));
+            let origin = Origin { span, cause: Cause::ResultInNormal(callee) };
+            let [left, right] = self.builder.apply(hole.node, Rule::CutBox(sequent.width as u8), origin)?;
+            self.give_first_normal(hole.at(right), sequent.width, span)?;
             hole.node = left;
         }
-        let present = |positions: std::ops::Range<usize>| {
-            positions.filter(|&position| fixed[position].is_none()).map(Slot::Argument)
+        let normal = (0..sequent.normal).rev().map(Slot::Argument).collect();
+        let safe = (sequent.normal..sequent.arity()).map(Slot::Argument).collect();
+        self.link(hole, &Hole { node: callee.root(), normal, safe }, Origin { span, cause: Cause::Call })
+    }
+
+    /// Ends a branch in `atoms`.
+    pub(super) fn results(&mut self, mut hole: Hole, scope: Scope, atoms: &[Atom], span: Span) -> Build<()> {
+        match *atoms {
+            [Atom::Const(ref number)] => return self.builder.constant(hole.node, number, span),
+            [Atom::Place(root, _)] if scope.held(root) == Some(Held::Zero) => {
+                return self.builder.dead_end(hole.node, span);
+            }
+            // The paper's predecessor.
+            [Atom::Place(root, depth @ 1..)]
+                if scope.held(root) == Some(Held::Rest(Sort::Safe, depth - 1)) =>
+            {
+                let rest = self.builder.shorten(hole.node, Rule::CondN, span)?;
+                self.builder.fill(rest, Rule::Id, &[], Origin::at(span));
+                return Ok(());
+            }
+            _ => {}
+        }
+        let result = |atom: &Atom| Argument { value: atom.clone(), sort: Sort::Safe, descends: false, span };
+        self.gather(&mut hole, scope, &atoms.iter().map(result).collect::<Vec<_>>(), None, span)?;
+        let in_order = Hole { safe: (0..atoms.len()).map(Slot::Argument).collect(), ..hole.clone() };
+        hole.arrange(self.builder, &in_order, span)?;
+        self.builder.fill(hole.node, Rule::Id, &[], Origin::at(span));
+        Ok(())
+    }
+
+    /// Ends a branch in the `width` normal arguments that a `cut_box` has put before the slots of `hole`.
+    fn give_first_normal(&mut self, mut hole: Hole, width: usize, span: Span) -> Build<()> {
+        let results: Vec<Slot> = (0..width).map(Slot::Root).collect();
+        hole.normal.extend(results.iter().rev());
+        hole.weaken(self.builder, span, |slot| matches!(slot, Slot::Root(_)))?;
+        for result in results {
+            hole.unbox(self.builder, result, span)?;
+        }
+        self.builder.fill(hole.node, Rule::Id, &[], Origin::at(span));
+        Ok(())
+    }
+
+    /// Leaves `hole` with a slot for each of `args` and no other. `recursion` is the callee, on a cycle.
+    fn gather(
+        &mut self,
+        hole: &mut Hole,
+        mut scope: Scope,
+        args: &[Argument],
+        recursion: Option<DefId>,
+        span: Span,
+    ) -> Build<()> {
+        let origin = |argument: &Argument| {
+            recursion.map_or(Origin::at(argument.span), |callee| argument.computed(callee))
         };
-        let (normal, safe) =
-            (present(0..sequent.normal).rev().collect(), present(sequent.normal..fixed.len()).collect());
-        let node = self.elaborator.root_of(Instance { id: callee, fixed })?;
-        self.link(hole, &Hole { node, normal, safe }, Origin { span, cause: Cause::Call })
+        for argument in args {
+            if let Atom::Place(root, _) = argument.value {
+                self.provide(hole, &mut scope, root, argument.sort, origin(argument))?;
+            }
+        }
+        let mut passings = Vec::new();
+        for (position, argument) in args.iter().enumerate() {
+            let slot = Slot::Argument(position);
+            passings.push(self.start(
+                hole,
+                &mut scope,
+                argument,
+                slot,
+                recursion.map(|_| origin(argument)),
+            )?);
+        }
+        let last_use = |root: Root| {
+            passings.iter().rposition(|passing| matches!(*passing, Passing::Move(other, _) if other == root))
+        };
+        hole.weaken(
+            self.builder,
+            span,
+            |slot| !matches!(slot, Slot::Root(root) if last_use(root).is_none()),
+        )?;
+
+        for (position, (argument, passing)) in args.iter().zip(&passings).enumerate() {
+            let slot = Slot::Argument(position);
+            match *passing {
+                Passing::Done => {}
+                Passing::Constant(ref number)
+                    if recursion.is_some() && (argument.descends || number.bits() == 0) =>
+                {
+                    let rule = Rule::Constant(self.builder.numeral(number));
+                    hole.step(self.builder, rule, Origin::at(argument.span))?;
+                    hole.normal.push(slot);
+                }
+                Passing::Constant(ref number) => {
+                    let term =
+                        self.terms.intern(Term::Atoms(vec![Atom::Const(number.clone())]), argument.span);
+                    self.cut(hole, &mut Scope::default(), term, (argument.sort, &[slot]), origin(argument))?;
+                }
+                Passing::Move(root, excess) => {
+                    match last_use(root).filter(|&last| last > position) {
+                        Some(last) => {
+                            let cause = recursion.map_or(Cause::Plumbing, Cause::Repeated);
+                            hole.contract(
+                                self.builder,
+                                Slot::Root(root),
+                                slot,
+                                Origin { span: args[last].span, cause },
+                            )?;
+                        }
+                        None => hole.rename(Slot::Root(root), slot),
+                    }
+                    let needs_progress =
+                        argument.descends && scope.held(root) == Some(Held::Rest(Sort::Normal, 0));
+                    self.drop_bits(hole, slot, excess, needs_progress, argument.span)?;
+                }
+            }
+            if argument.sort == Sort::Safe {
+                hole.unbox(self.builder, slot, span)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills `slot` now, if that takes other slots. `on_cycle` is the origin of a cut that would lie on one.
+    fn start(
+        &mut self,
+        hole: &mut Hole,
+        scope: &mut Scope,
+        argument: &Argument,
+        slot: Slot,
+        on_cycle: Option<Origin>,
+    ) -> Build<Passing> {
+        let (root, depth) = match argument.value {
+            Atom::Const(ref number) => return Ok(Passing::Constant(number.clone())),
+            Atom::Place(root, depth) => (root, depth),
+        };
+        let zero = Passing::Constant(Rc::default());
+        match (scope.held(root), self.terms.field(root), on_cycle) {
+            (None, Some(Field { of, depth: start, width }), _) => {
+                let field = Field { of, depth: start + depth, width: width.saturating_sub(depth) };
+                if !self.extract(hole, scope, field, slot, argument.span)? {
+                    return Ok(zero);
+                }
+                if argument.sort == Sort::Safe {
+                    hole.unbox(self.builder, slot, argument.span)?;
+                }
+                Ok(Passing::Done)
+            }
+            // The normal argument may be passed on as well, and `contr_box` on a cycle is not safe.
+            (Some(Held::Rest(Sort::Normal, _)), _, Some(origin)) if argument.sort == Sort::Safe => {
+                let term = self.terms.intern(Term::Atoms(vec![argument.value.clone()]), argument.span);
+                self.cut(hole, scope, term, (Sort::Safe, &[slot]), origin)?;
+                Ok(Passing::Done)
+            }
+            (Some(Held::Rest(_, dropped)), ..) => Ok(Passing::Move(root, depth - dropped)),
+            _ => Ok(zero),
+        }
+    }
+
+    fn drop_bits(
+        &mut self,
+        hole: &mut Hole,
+        slot: Slot,
+        mut count: usize,
+        with_progress: bool,
+        span: Span,
+    ) -> Build<()> {
+        if with_progress {
+            hole.fetch(self.builder, slot, span)?;
+            hole.node = self.builder.shorten(hole.node, Rule::CondBox, span)?;
+            count -= 1;
+        }
+        if count > 0 {
+            hole.step(self.builder, Rule::Drop(hole.prefix(slot, count)), Origin::at(span))?;
+        }
+        Ok(())
     }
 }

@@ -1,27 +1,23 @@
 //! What the arguments of a sequent stand for, and the structural rules that rearrange them.
+//!
+//! A proof is built from its conclusion upwards. At each point a [`Hole`] says which root each argument of
+//! the sequent holds, and a [`Scope`] says how much of it: `cond_box` on `x` leaves `x` less one bit in its
+//! place, or, where `x` was 0, nothing. The invariant is that no root has lost a bit that the term still
+//! [needs](Scope::needs). Everything else is weakened away, so that two paths that reach one term with one
+//! scope can share its proof, after exchanges.
 
 use std::collections::BTreeMap;
 
-use cbcc_runtime::Number;
-
-use super::terms::{Need, Root, TermId, Terms};
+use super::needs::{self, Need, Sort};
+use super::terms::{Root, Term, TermId, Terms};
 use crate::elaborate::builder::{Build, Builder, Origin};
-use crate::{NodeId, Rule, Span};
-
-/// Normal or safe.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Sort {
-    Normal,
-    Safe,
-}
+use crate::{NodeId, Prefix, Rule, Span};
 
 /// What one argument of a sequent holds.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Slot {
     /// What tests have left of a root.
-    Rest(Root),
-    /// A safe copy of a root, for tests that must not consume it.
-    Copy(Root),
+    Root(Root),
     /// The argument at this position of the call being made.
     Argument(usize),
 }
@@ -37,30 +33,20 @@ pub(super) struct Hole {
     pub safe: Vec<Slot>,
 }
 
-/// What is known of a root that is in scope.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Known {
-    pub sort: Sort,
-    /// The bits dropped from its `Rest` and its `Copy`, where it has them.
-    pub rest: Option<usize>,
-    pub copy: Option<usize>,
-    pub min_len: usize,
-    /// It is 0 once so many bits are dropped.
-    pub end: Option<usize>,
-    /// The bits seen from depth `first_bit` on, kept only while a consumed prefix is still needed.
-    pub first_bit: usize,
-    pub bits: Vec<bool>,
+/// The state of a root that is in scope.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Held {
+    /// In a slot of this sort, less so many bits.
+    Rest(Sort, usize),
+    /// All that is needed of it is 0, and it has no slot.
+    Zero,
 }
 
 /// The roots in scope.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct Scope(pub BTreeMap<Root, Known>);
+pub(super) struct Scope(pub BTreeMap<Root, Held>);
 
 impl Sort {
-    pub fn of(is_normal: bool) -> Self {
-        if is_normal { Self::Normal } else { Self::Safe }
-    }
-
     /// The normal or the safe one of two rules.
     pub fn rule(self, normal: Rule, safe: Rule) -> Rule {
         if self == Self::Normal { normal } else { safe }
@@ -76,9 +62,21 @@ impl Hole {
         Sort::of(self.normal.contains(&slot))
     }
 
+    /// `slot` less `depth` bits, as a derived rule names it.
+    pub fn prefix(&self, slot: Slot, depth: usize) -> Prefix {
+        let mut in_order = self.normal.iter().rev().chain(&self.safe);
+        Prefix::new(in_order.position(|&other| other == slot).expect("the slot is there"), depth)
+    }
+
     /// The same arguments at another node.
     pub fn at(&self, node: NodeId) -> Self {
         Self { node, ..self.clone() }
+    }
+
+    pub fn rename(&mut self, old: Slot, new: Slot) {
+        for slot in self.normal.iter_mut().chain(&mut self.safe).filter(|slot| **slot == old) {
+            *slot = new;
+        }
     }
 
     /// Applies a rule with one premise. The caller updates the slots.
@@ -155,94 +153,50 @@ impl Hole {
     }
 }
 
-impl Known {
-    pub fn whole(sort: Sort) -> Self {
-        Self { sort, rest: Some(0), copy: None, min_len: 0, end: None, first_bit: 0, bits: Vec::new() }
-    }
-
-    pub fn is_zero(&self, depth: usize) -> bool {
-        self.end.is_some_and(|end| end <= depth)
-    }
-
-    pub fn bit(&self, depth: usize) -> Option<bool> {
-        self.bits.get(depth.checked_sub(self.first_bit)?).copied()
-    }
-
-    /// The root less `depth` bits, if all of that is known.
-    pub fn constant(&self, depth: usize) -> Option<Number> {
-        let bits: Option<Vec<bool>> = (depth..self.end?).rev().map(|depth| self.bit(depth)).collect();
-        Some(Number::ZERO.followed_by(&bits?))
-    }
-
-    /// Records the outcome of testing `slot`: a last bit, or `None` for 0.
-    pub fn learn(&mut self, slot: Slot, bit: Option<bool>) {
-        let dropped = if matches!(slot, Slot::Copy(_)) { &mut self.copy } else { &mut self.rest };
-        let depth = dropped.expect("the slot is there");
-        *dropped = bit.map(|_| depth + 1);
-        let Some(bit) = bit else {
-            self.end = Some(depth);
-            return;
-        };
-        self.min_len = self.min_len.max(depth + 1);
-        if self.bits.is_empty() {
-            self.first_bit = depth;
-        }
-        if self.first_bit + self.bits.len() == depth {
-            self.bits.push(bit);
-        }
-    }
-
-    /// Forgets all that `need` has no use for, so that more paths can share a subproof.
-    fn narrowed(&self, need: Need, recursive: bool) -> Self {
-        let consumed = self.rest.or(self.end).is_some_and(|left| need.shallowest < left);
-        let from = need.shallowest.saturating_sub(self.first_bit).min(self.bits.len());
-        let bits = if consumed { self.bits[from..].to_vec() } else { Vec::new() };
-        let all_zero = self.is_zero(need.shallowest);
-        Self {
-            sort: self.sort,
-            rest: self.rest.filter(|_| !all_zero),
-            copy: self.copy.filter(|&copy| need.tested >= Some(copy) && !all_zero),
-            min_len: if recursive && !all_zero { self.min_len.min(need.deepest + 1) } else { 0 },
-            end: if all_zero { Some(0) } else { self.end.filter(|&end| consumed || end <= need.deepest) },
-            first_bit: if bits.is_empty() { 0 } else { self.first_bit + from },
-            bits,
-        }
-    }
-}
-
 impl Scope {
-    /// Whether the root of `need` is here in a form that will do.
-    pub fn provides(&self, need: Need) -> bool {
-        self.0.get(&need.root).is_some_and(|known| need.normal.is_none() || known.sort == Sort::Normal)
+    pub fn held(&self, root: Root) -> Option<Held> {
+        self.0.get(&root).copied()
     }
 
-    /// What `term` asks of each root, counting what it takes to compute the locals that are not here yet.
+    /// Whether `root` is here in a form that will do for a position of this sort.
+    pub fn provides(&self, root: Root, sort: Sort) -> bool {
+        self.held(root).is_some_and(|held| sort == Sort::Safe || !matches!(held, Held::Rest(Sort::Safe, _)))
+    }
+
+    pub fn has_slot(&self, slot: Slot) -> bool {
+        matches!(slot, Slot::Root(root) if matches!(self.held(root), Some(Held::Rest(..))))
+    }
+
+    /// What `term` asks of each root, in order, counting what it takes to make those that are not here.
+    ///
+    /// A field is taken afresh at each use, so it asks for its whole as long as that is here.
     pub fn needs(&self, terms: &Terms, term: TermId) -> Vec<Need> {
         let mut open: BTreeMap<Root, Need> =
             terms.needs(term).iter().map(|&need| (need.root, need)).collect();
-        let mut needs = Vec::new();
+        let mut all = Vec::new();
         while let Some((_, need)) = open.pop_last() {
-            needs.push(need);
-            for inner in terms.needs_of_definition(need).filter(|_| !self.provides(need)) {
+            all.push(need);
+            if self.provides(need.root, need.sort()) && !self.has_whole_of(terms, need.root) {
+                continue;
+            }
+            for inner in needs::of_source(terms, need) {
                 open.entry(inner.root).and_modify(|known| *known = known.and(inner)).or_insert(inner);
             }
         }
-        needs.reverse();
-        needs
+        all.reverse();
+        all
     }
 
     /// The part of the scope that `term` has a use for.
     pub fn narrowed(&self, terms: &Terms, term: TermId) -> Self {
-        let narrow =
-            |need: Need| Some((need.root, self.0.get(&need.root)?.narrowed(need, terms.is_recursive(term))));
-        Self(self.needs(terms, term).into_iter().filter_map(narrow).collect())
+        let is_tested = |field: Root| matches!(terms.term(term), Term::Test { root, .. } if *root == field);
+        let roots = self.needs(terms, term).into_iter().map(|need| need.root);
+        let kept = roots.filter(|&root| is_tested(root) || !self.has_whole_of(terms, root));
+        Self(kept.filter_map(|root| Some((root, self.held(root)?))).collect())
     }
 
-    pub fn has(&self, slot: Slot) -> bool {
-        match slot {
-            Slot::Rest(root) => self.0.get(&root).is_some_and(|known| known.rest.is_some()),
-            Slot::Copy(root) => self.0.get(&root).is_some_and(|known| known.copy.is_some()),
-            Slot::Argument(_) => false,
-        }
+    /// Whether `root` is a field of a root that is here.
+    fn has_whole_of(&self, terms: &Terms, root: Root) -> bool {
+        terms.field(root).is_some_and(|field| self.0.contains_key(&field.of))
     }
 }

@@ -1,38 +1,44 @@
-//! Turns patterns into a graph of tests, each of one bit.
+//! Turns the rows of some arms into a graph of tests.
 //!
-//! The tests are exactly those of trying the arms top down and their patterns left to right, with none
-//! made twice. Paths that are left with the same work share it.
+//! A state holds the arms that may still match, and what is known of each subject. Its test is one that
+//! the first of those arms needs, and a subject's bits are tested from its end upwards, so that what is
+//! known of it is three numbers. Paths that are left with the same work share a state. For
+//!
+//! ```text
+//! fn f(rest ++ "a") = ...    fn f(rest ++ [c]) = ...    fn f(_) = ...
+//! ```
+//!
+//! the graph asks whether there is a ninth bit, and then whether the last eight are 97.
+//!
+//! The search runs twice. The *exact* one tests single bits, and takes only paths that some number takes,
+//! so it finds the missing cases and the unreachable arms. The other makes the graph that is used.
 
-use rustc_hash::FxHashMap;
+mod example;
+mod search;
 
+use std::rc::Rc;
+
+use cbcc_ir::graph;
+use num_bigint::BigUint;
+
+use super::rows::{Row, View};
 use crate::Span;
+use crate::numbers::length;
 
-/// Missing cases longer than this are shown as numerals or shortened.
-const MAX_SHOWN_BITS: usize = 64;
-
-/// One pattern.
-pub(super) struct Row {
-    /// The last bit first.
-    pub bits: Vec<RowBit>,
-    /// Whether nothing may be left after them.
-    pub ends: bool,
-    pub span: Span,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum RowBit {
-    Fixed(bool),
-    Any,
-    /// A variable that the arm uses.
-    Named(usize),
-}
-
-/// The first decision is the root.
-pub(super) type Decisions = Vec<Decision>;
-
+/// One node of the graph. The first is the root.
 pub(super) enum Decision {
-    /// Tests a column less `depth` bits, and goes on to the decision for 0, even or odd.
-    Test { column: usize, depth: usize, next: [usize; 3], span: Span },
+    /// Tests the last bit of a subject less `depth` bits, and goes on to the decision for 0, even or odd.
+    Look { subject: usize, depth: usize, next: [usize; 3], span: Span },
+    /// Compares a subject less `depth` bits, or the last `width` bits of that, with a constant. It goes on
+    /// to the first decision if they differ.
+    Equal {
+        subject: usize,
+        depth: usize,
+        width: Option<usize>,
+        value: Rc<BigUint>,
+        next: [usize; 2],
+        span: Span,
+    },
     /// An arm, and the value of each bit that it names.
     Arm(usize, Vec<(usize, bool)>),
     /// No arm matches.
@@ -42,170 +48,82 @@ pub(super) enum Decision {
 }
 
 pub(super) struct Compiled {
-    pub decisions: Decisions,
+    pub decisions: Vec<Decision>,
+    /// For each arm, the length that each subject has at least on every path to it.
+    pub least: Vec<Vec<usize>>,
     /// A pattern for each column, which together no arm matches.
     pub missing: Option<Vec<String>>,
     pub unreachable: Vec<usize>,
 }
 
-impl Row {
-    pub fn has_leading_zero(&self) -> bool {
-        self.ends && self.bits.last() == Some(&RowBit::Fixed(false))
-    }
-
-    /// Whether the pattern says anything about a number less `depth` bits.
-    fn reaches(&self, depth: usize) -> bool {
-        depth < self.bits.len() + usize::from(self.ends)
-    }
-}
-
-/// Compiles the arms, each a row for every column. `None` if the budget runs out.
-pub(super) fn compile(arms: &[&[Row]], columns: usize, budget: &mut usize) -> Option<Compiled> {
-    let (exact, parents) = Search::run(arms, columns, (0..arms.len()).collect(), true, budget)?;
+/// Compiles the arms. One without rows can match nothing. `None` if the budget runs out.
+pub(super) fn compile(arms: &[Option<&[Row]>], subjects: &[View], budget: &mut usize) -> Option<Compiled> {
+    let rows: Vec<&[Row]> = arms.iter().map(|rows| rows.unwrap_or_default()).collect();
+    let possible = (0..arms.len()).filter(|&arm| arms[arm].is_some()).collect();
+    let exact = search::run(&rows, subjects, possible, true, budget)?;
     let mut reached = vec![false; arms.len()];
-    for decision in &exact {
+    for decision in &exact.decisions {
         if let Decision::Arm(arm, _) = decision {
             reached[*arm] = true;
         }
     }
-    let missing = exact.iter().position(|decision| matches!(decision, Decision::Nothing));
+    let leaf = exact.decisions.iter().position(|decision| matches!(decision, Decision::Nothing));
+    let columns = subjects.iter().take_while(|subject| subject.width.is_none()).count();
     let missing =
-        missing.map(|leaf| (0..columns).map(|column| example(&exact, &parents, leaf, column)).collect());
+        leaf.map(|leaf| (0..columns).map(|column| example::pattern(&exact, leaf, column)).collect());
     let (live, unreachable) = (0..arms.len()).partition(|&arm| reached[arm]);
-    // Knowing that an even number has another bit would make `s[_]` tell even from odd for nothing.
-    let (decisions, _) = Search::run(arms, columns, live, false, budget)?;
-    Some(Compiled { decisions, missing, unreachable })
+    let decisions = search::run(&rows, subjects, live, false, budget)?.decisions;
+    let least = least_lengths(&decisions, arms.len(), subjects.len());
+    Some(Compiled { decisions, least, missing, unreachable })
 }
 
-/// The work that is left.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct State {
-    /// For each column, the bits tested and whether more must follow. `None` once no arm cares.
-    columns: Vec<Option<(usize, bool)>>,
-    /// The arms that may still match, each with the bits that it has named.
-    arms: Vec<(usize, Vec<(usize, bool)>)>,
-}
-
-/// The decision that first led to each, and by which outcome.
-type Parents = Vec<Option<(usize, usize)>>;
-
-struct Search<'a> {
-    arms: &'a [&'a [Row]],
-    numbers: FxHashMap<Option<State>, usize>,
-    /// `None` is the impossible state.
-    states: Vec<Option<State>>,
-    parents: Parents,
-}
-
-impl<'a> Search<'a> {
-    fn run(
-        arms: &'a [&'a [Row]],
-        columns: usize,
-        live: Vec<usize>,
-        exact: bool,
-        budget: &mut usize,
-    ) -> Option<(Decisions, Parents)> {
-        let mut search =
-            Self { arms, numbers: FxHashMap::default(), states: Vec::new(), parents: Vec::new() };
-        search.number(
-            Some(State {
-                columns: vec![Some((0, false)); columns],
-                arms: live.into_iter().map(|arm| (arm, Vec::new())).collect(),
-            }),
-            None,
-        );
-        let mut decisions = Vec::new();
-        while let Some(state) = search.states.get_mut(decisions.len()).map(Option::take) {
-            let Some(state) = state else {
-                decisions.push(Decision::Impossible);
-                continue;
-            };
-            let cells: usize = state.arms.iter().map(|(_, named)| columns + named.len()).sum();
-            let left = std::mem::take(budget).checked_sub(16 + cells)?;
-            *budget = left;
-            let here = decisions.len();
-            decisions.push(match state.arms.first() {
-                None => Decision::Nothing,
-                Some((arm, named)) => match search.next_test(&state, *arm) {
-                    None => Decision::Arm(*arm, named.clone()),
-                    Some((column, depth)) => {
-                        let next = [0, 1, 2].map(|outcome| {
-                            search.number(search.after(&state, column, outcome, exact), Some((here, outcome)))
-                        });
-                        Decision::Test { column, depth, next, span: arms[*arm][column].span }
-                    }
-                },
-            });
+impl Decision {
+    fn next(&self) -> &[usize] {
+        match self {
+            Self::Look { next, .. } => next,
+            Self::Equal { next, .. } => next,
+            Self::Arm(..) | Self::Nothing | Self::Impossible => &[],
         }
-        Some((decisions, search.parents))
     }
 
-    fn next_test(&self, state: &State, arm: usize) -> Option<(usize, usize)> {
-        let open = state
-            .columns
-            .iter()
-            .enumerate()
-            .filter_map(|(column, tested)| Some((column, tested.as_ref()?.0)));
-        open.into_iter().find(|&(column, depth)| self.arms[arm][column].reaches(depth))
-    }
-
-    /// The state once `column` is found to be 0, even or odd.
-    fn after(&self, state: &State, column: usize, outcome: usize, exact: bool) -> Option<State> {
-        let (depth, must_go_on) = state.columns[column]?;
-        let bit = outcome.checked_sub(1).map(|bit| bit == 1);
-        if must_go_on && bit.is_none() {
-            return None;
+    /// The subject that it tests, and the length that this outcome shows it to have at least.
+    fn shows(&self, outcome: usize) -> Option<(usize, usize)> {
+        match self {
+            _ if outcome == 0 => None,
+            Self::Look { subject, depth, .. } => Some((*subject, depth + 1)),
+            Self::Equal { subject, depth, width: None, value, .. } => Some((*subject, depth + length(value))),
+            _ => None,
         }
-        let survivor = |(arm, named): &(usize, Vec<(usize, bool)>)| {
-            let row = &self.arms[*arm][column];
-            let mut named = named.clone();
-            match (row.bits.get(depth), bit) {
-                (Some(RowBit::Named(variable)), Some(bit)) => named.push((*variable, bit)),
-                (Some(RowBit::Fixed(wanted)), Some(bit)) if *wanted == bit => {}
-                (Some(RowBit::Any), Some(_)) | (None, None) => {}
-                (None, Some(_)) if !row.ends => {}
-                _ => return None,
-            }
-            Some((*arm, named))
-        };
-        let mut columns = state.columns.clone();
-        columns[column] = bit.map(|bit| (depth + 1, exact && !bit));
-        Some(State { columns, arms: state.arms.iter().filter_map(survivor).collect() })
-    }
-
-    fn number(&mut self, mut state: Option<State>, parent: Option<(usize, usize)>) -> usize {
-        if let Some(state) = &mut state {
-            if let Some(sure) = state.arms.iter().position(|&(arm, _)| self.next_test(state, arm).is_none()) {
-                state.arms.truncate(sure + 1);
-            }
-            state.arms.iter_mut().for_each(|(_, named)| named.sort_unstable());
-            for (column, tested) in state.columns.iter_mut().enumerate() {
-                tested.take_if(|(depth, _)| {
-                    !state.arms.iter().any(|&(arm, _)| self.arms[arm][column].reaches(*depth))
-                });
-            }
-        }
-        *self.numbers.entry(state).or_insert_with_key(|state| {
-            self.states.push(state.clone());
-            self.parents.push(parent);
-            self.states.len() - 1
-        })
     }
 }
 
-/// The pattern for `column` that the tests on the way to `leaf` amount to.
-fn example(decisions: &Decisions, parents: &Parents, leaf: usize, column: usize) -> String {
-    let path = std::iter::successors(parents[leaf], |&(parent, _)| parents[parent]);
-    let on_column = |&(parent, _): &(usize, usize)| matches!(decisions[parent], Decision::Test { column: tested, .. } if tested == column);
-    // The deepest test comes first.
-    let outcomes: Vec<usize> = path.filter(on_column).map(|(_, outcome)| outcome).collect();
-    let bits: Vec<bool> =
-        outcomes.iter().filter(|&&outcome| outcome > 0).map(|&outcome| outcome == 2).collect();
-    if outcomes.first() == Some(&0) {
-        return cbcc_runtime::Number::ZERO.followed_by(&bits).to_literal();
+fn least_lengths(decisions: &[Decision], arms: usize, subjects: usize) -> Vec<Vec<usize>> {
+    let edges = decisions
+        .iter()
+        .enumerate()
+        .flat_map(|(from, decision)| decision.next().iter().map(move |&to| (from, to)));
+    let order = graph::sinks_first(decisions.len(), edges).expect("each test leaves less to do");
+    let mut at_decision: Vec<Option<Vec<usize>>> = vec![None; decisions.len()];
+    let mut at_arm = vec![None; arms];
+    for index in order.into_iter().rev() {
+        let here = at_decision[index].take().unwrap_or_else(|| vec![0; subjects]);
+        for (outcome, &next) in decisions[index].next().iter().enumerate() {
+            let mut there = here.clone();
+            if let Some((subject, least)) = decisions[index].shows(outcome) {
+                there[subject] = there[subject].max(least);
+            }
+            meet(&mut at_decision[next], there);
+        }
+        if let Decision::Arm(arm, _) = decisions[index] {
+            meet(&mut at_arm[arm], here);
+        }
     }
-    let (hidden, shown) = bits.split_at(bits.len().saturating_sub(MAX_SHOWN_BITS));
-    shown.iter().fold(if hidden.is_empty() { "_" } else { "..." }.into(), |inner, &bit| {
-        format!("s{}({inner})", u8::from(bit))
-    })
+    at_arm.into_iter().map(Option::unwrap_or_default).collect()
+}
+
+fn meet(so_far: &mut Option<Vec<usize>>, mut path: Vec<usize>) {
+    for (least, &other) in path.iter_mut().zip(so_far.iter().flatten()) {
+        *least = other.min(*least);
+    }
+    *so_far = Some(path);
 }

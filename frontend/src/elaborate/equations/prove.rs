@@ -3,39 +3,43 @@
 //! Three choices keep the cycles of a good recursion free of the steps that break a condition:
 //!
 //! - A recursive call is made first, in the left premise of its cut. Other values wait until no
-//!   recursive call is left, or until one needs them.
-//! - A test consumes its bit, and code that needs the whole argument puts the bit back. Only where a
-//!   recursive call passes that bit on is a safe copy tested, which costs left-leaning but not safety.
+//!   recursive call is left, unless one needs them: see `needs`.
+//! - A test is a `look` or an `equal`, which copies nothing. It is the paper's conditional, which takes its
+//!   bit off, where that bit is the last and no later step needs it.
 //! - A prefix reaches a recursive call along its argument's own thread: see `calls`.
 
-use cbcc_runtime::Number;
-use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
-use super::context::{Hole, Known, Scope, Slot, Sort};
-use super::terms::{Atom, Need, Root, Term, TermId, Terms};
-use super::{Elaborator, Instance};
-use crate::elaborate::builder::{Build, Builder, Cause, Origin};
-use crate::{DefId, NodeId, Rule, Span};
+use num_bigint::BigUint;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Fills in `root` with a proof of `body`.
+use super::Functions;
+use super::context::{Held, Hole, Scope, Slot};
+use super::needs::Sort;
+use super::terms::{Atom, Root, Term, TermId, Terms};
+use crate::elaborate::builder::{Build, Builder, Origin};
+use crate::{DefId, Rule, Span};
+
+/// Fills in the root of `id` with a proof of `body`.
 pub(super) fn prove(
-    elaborator: &mut Elaborator<'_>,
-    instance: &Instance,
+    functions: &Functions<'_>,
+    builder: &mut Builder,
+    id: DefId,
     terms: Terms,
     body: TermId,
-    root: NodeId,
 ) -> Build<()> {
-    let definition = &elaborator.definitions[instance.id];
-    let (mut hole, mut scope) = (Hole { node: root, normal: Vec::new(), safe: Vec::new() }, Scope::default());
-    for param in (0..instance.fixed.len()).filter(|&param| instance.fixed[param].is_none()) {
-        let sort = Sort::of(param < definition.sequent.normal);
-        hole.slots(sort).push(Slot::Rest(param));
-        scope.0.insert(param, Known::whole(sort));
+    let sequent = functions.definitions.list[id].sequent;
+    let (mut hole, mut scope) =
+        (Hole { node: id.root(), normal: Vec::new(), safe: Vec::new() }, Scope::default());
+    for root in 0..sequent.arity() {
+        let sort = Sort::of(root < sequent.normal);
+        hole.slots(sort).push(Slot::Root(root));
+        scope.0.insert(root, Held::Rest(sort, 0));
     }
     hole.normal.reverse();
-    let (id, span) = (instance.id, definition.span);
-    let mut prover =
-        Prover { elaborator, id, span, terms, proved: FxHashMap::default(), pending: Vec::new() };
+    let kept_whole = terms.roots_of_shared_terms(body);
+    let (proved, pending) = (FxHashMap::default(), Vec::new());
+    let mut prover = Prover { functions, builder, terms, kept_whole, proved, pending };
     prover.goal(hole, &scope, body)?;
     while let Some((hole, scope, term)) = prover.pending.pop() {
         prover.expand(hole, scope, term)?;
@@ -43,27 +47,22 @@ pub(super) fn prove(
     Ok(())
 }
 
-pub(super) struct Prover<'a, 'e> {
-    pub elaborator: &'a mut Elaborator<'e>,
-    pub id: DefId,
-    /// Stands for steps that belong to no place in particular.
-    pub span: Span,
+pub(super) struct Prover<'a> {
+    pub functions: &'a Functions<'a>,
+    pub builder: &'a mut Builder,
     pub terms: Terms,
+    /// No test takes a bit off these, or a shared term would need a proof for each path to it.
+    kept_whole: FxHashSet<Root>,
     proved: FxHashMap<(TermId, Scope), Hole>,
     pending: Vec<(Hole, Scope, TermId)>,
 }
 
-impl Prover<'_, '_> {
-    pub fn builder(&mut self) -> &mut Builder {
-        self.elaborator.builder
-    }
-
+impl Prover<'_> {
     /// Has `term` proved at `hole`, by an earlier proof of it if there is one.
     pub fn goal(&mut self, mut hole: Hole, scope: &Scope, term: TermId) -> Build<()> {
-        let (key, span) = ((term, scope.narrowed(&self.terms, term)), self.span);
-        hole.weaken(self.builder(), span, |slot| key.1.has(slot))?;
+        let key = (term, self.narrow(&mut hole, scope, term)?);
         if let Some(earlier) = self.proved.get(&key).cloned() {
-            return self.link(hole, &earlier, Origin::at(span));
+            return self.link(hole, &earlier, Origin::at(self.terms.span(term)));
         }
         // A leaf reads better written out than referred to.
         if !self.is_leaf(term, &key.1) {
@@ -73,206 +72,112 @@ impl Prover<'_, '_> {
         Ok(())
     }
 
+    /// Weakens away what `term` has no use for.
+    pub fn narrow(&mut self, hole: &mut Hole, scope: &Scope, term: TermId) -> Build<Scope> {
+        let scope = scope.narrowed(&self.terms, term);
+        hole.weaken(self.builder, self.terms.span(term), |slot| scope.has_slot(slot))?;
+        Ok(scope)
+    }
+
     /// Closes `hole` with the proof at `target`, which has the same slots in some order.
     pub fn link(&mut self, mut hole: Hole, target: &Hole, origin: Origin) -> Build<()> {
-        hole.arrange(self.builder(), target, origin.span)?;
-        self.builder().fill(hole.node, Rule::Link, &[target.node], origin);
+        hole.arrange(self.builder, target, origin.span)?;
+        self.builder.fill(hole.node, Rule::Link, &[target.node], origin);
         Ok(())
     }
 
     fn is_leaf(&self, term: TermId, scope: &Scope) -> bool {
-        let is_in_slot = |atom: &Atom| match atom {
-            Atom::Place(root, depth) => scope.0.get(root).is_some_and(|known| known.rest == Some(*depth)),
-            Atom::Const(_) => false,
-        };
+        let is_in_slot = |atom: &Atom| matches!(*atom, Atom::Place(root, depth) if matches!(scope.held(root), Some(Held::Rest(_, at)) if at == depth));
         match self.terms.term(term) {
-            Term::Atom(Atom::Const(number)) => number.bits() <= 1,
-            Term::Atom(place) => is_in_slot(place),
+            Term::Atoms(atoms) => {
+                matches!(atoms[..], [Atom::Const(_)]) || atoms.len() == 1 && is_in_slot(&atoms[0])
+            }
             Term::Call(call) => call.args.len() <= 3 && call.args.iter().all(|arg| is_in_slot(&arg.value)),
             term => matches!(term, Term::Impossible),
         }
     }
 
     fn expand(&mut self, mut hole: Hole, mut scope: Scope, term: TermId) -> Build<()> {
-        let span = self.span;
-        if !self.terms.is_recursive(term)
-            && let Some(missing) =
-                scope.needs(&self.terms, term).into_iter().find(|&need| !scope.provides(need))
-        {
-            self.bind(&mut hole, &mut scope, missing, Cause::Plumbing)?;
-            return self.goal(hole, &scope, term);
+        let span = self.terms.span(term);
+        if !self.terms.is_recursive(term) {
+            self.bind_all(&mut hole, &mut scope, term)?;
         }
         match self.terms.term(term).clone() {
-            Term::Impossible => self.numeral(hole.node, &Number::ZERO),
-            Term::Atom(Atom::Const(number)) => self.numeral(hole.node, &number),
-            Term::Atom(Atom::Place(root, depth)) => self.place(hole, scope, term, root, depth),
+            Term::Impossible => self.builder.dead_end(hole.node, span),
+            Term::Atoms(atoms) => self.results(hole, scope, &atoms, span),
             Term::Succ(bit, operand) => {
-                hole.step(self.builder(), Rule::Succ(bit), Origin::at(span))?;
+                hole.step(self.builder, Rule::Succ(bit), Origin::at(span))?;
                 self.goal(hole, &scope, operand)
             }
             Term::Call(call) => self.call(hole, scope, &call),
-            Term::Let(local, body) => {
-                if self
-                    .terms
-                    .definition(local)
-                    .is_some_and(|(definition, _)| self.terms.is_recursive(definition))
-                {
-                    let need = self.terms.need(body, local).expect("an unused local has no `Let`");
-                    self.bind(
-                        &mut hole,
-                        &mut scope,
-                        need,
-                        need.normal.map_or(Cause::EarlierCall, |(_, callee)| Cause::ResultInNormal(callee)),
-                    )?;
+            Term::Let(..) => self.lets(hole, scope, term),
+            Term::Test { root, depth, constant, arms, span } => {
+                self.provide(&mut hole, &mut scope, root, Sort::Safe, Origin::at(span))?;
+                if self.terms.field(root).is_some() {
+                    self.take_field(&mut hole, &mut scope, root, span)?;
                 }
-                self.goal(hole, &scope, body)
-            }
-            Term::Test { root, depth, arms, span } => {
-                if !scope.0.contains_key(&root) {
-                    let need = self.terms.need(term, root).expect("a test needs its root");
-                    self.bind(&mut hole, &mut scope, Need { normal: None, ..need }, Cause::ComputedTest)?;
-                    return self.goal(hole, &scope, term);
-                }
-                let known = &scope.0[&root];
-                match known.bit(depth) {
-                    _ if known.is_zero(depth) => self.goal(hole, &scope, arms[0]),
-                    Some(bit) => self.goal(hole, &scope, arms[1 + usize::from(bit)]),
-                    None => self.test(hole, scope, term, (root, depth), arms, span),
-                }
+                let Some(Held::Rest(_, dropped)) = scope.held(root) else {
+                    return self.goal(hole, &scope, arms[0]);
+                };
+                let test = Test { root, depth, dropped, constant, arms, span };
+                self.test(hole, &scope, &test)
             }
         }
     }
 
-    fn numeral(&mut self, node: NodeId, number: &Number) -> Build<()> {
-        let (origin, builder) = (Origin::at(self.span), self.builder());
-        let rule = if number.is_zero() {
-            Rule::Zero
-        } else {
-            Rule::Numeral(builder.derivation.numerals.len() as u32)
+    fn test(&mut self, mut hole: Hole, scope: &Scope, test: &Test) -> Build<()> {
+        let &Test { root, depth, dropped, span, .. } = test;
+        let (slot, mut scopes) = (Slot::Root(root), [scope.clone(), scope.clone()]);
+        let (sort, consumes) = (hole.sort_of(slot), self.may_consume(scope, test));
+        let rule = match &test.constant {
+            Some(constant) => Rule::Equal(hole.prefix(slot, depth - dropped), self.builder.numeral(constant)),
+            None if !consumes => Rule::Look(hole.prefix(slot, depth - dropped)),
+            None => {
+                hole.fetch(self.builder, slot, span)?;
+                scopes[0].0.insert(root, Held::Zero);
+                scopes[1].0.insert(root, Held::Rest(sort, depth + 1));
+                sort.rule(Rule::CondBox, Rule::CondN)
+            }
         };
-        builder.derivation.numerals.extend((!number.is_zero()).then(|| number.clone()));
-        builder.fill(node, rule, &[], origin);
-        Ok(())
-    }
-
-    fn place(&mut self, mut hole: Hole, scope: Scope, term: TermId, root: Root, depth: usize) -> Build<()> {
-        let (known, span) = (&scope.0[&root], self.span);
-        if let Some(number) = known.constant(depth) {
-            hole.weaken(self.builder(), span, |_| false)?;
-            return self.numeral(hole.node, &number);
-        }
-        let rest = known.rest.expect("a root is a constant once its rest is gone");
-        if rest < depth {
-            return self.test(hole, scope, term, (root, depth), [term; 3], span);
-        }
-        for consumed in depth..rest {
-            let bit = known.bit(consumed).expect("a consumed bit is kept while it is needed");
-            hole.step(self.builder(), Rule::Succ(bit), Origin::at(span))?;
-        }
-        hole.unbox(self.builder(), Slot::Rest(root), span)?;
-        self.builder().fill(hole.node, Rule::Id, &[], Origin::at(span));
-        Ok(())
-    }
-
-    /// Tests the next bit of `root` on the way to `depth`. Short of it, `term` comes up again.
-    fn test(
-        &mut self,
-        mut hole: Hole,
-        mut scope: Scope,
-        term: TermId,
-        (root, depth): (Root, usize),
-        arms: [TermId; 3],
-        span: Span,
-    ) -> Build<()> {
-        let known = scope.0.get_mut(&root).expect("the root is in scope");
-        let copy = known.copy.filter(|&copy| copy <= depth);
-        let at = copy.or(known.rest).expect("an untested bit is in some slot");
-        let mut arms = if at == depth { arms } else { [term; 3] };
-        if at < known.min_len {
-            arms[0] = self.terms.intern(Term::Impossible);
-        }
-        let slot = if copy.is_none() && self.may_consume(term, root, at, arms) {
-            Slot::Rest(root)
-        } else {
-            Slot::Copy(root)
-        };
-        if slot == Slot::Copy(root) && copy.is_none() {
-            hole.weaken(self.builder(), span, |other| other != slot)?;
-            known.copy = None;
-            let origin = Origin { span, cause: Cause::TestedAndPassed(self.id, root) };
-            if known.sort == Sort::Normal && self.terms.is_recursive(term) {
-                let whole = self.terms.intern(Term::Atom(Atom::Place(root, at)));
-                self.cut(&mut hole, &scope, whole, (Sort::Safe, slot), origin)?;
-            } else {
-                hole.contract(self.builder(), Slot::Rest(root), slot, origin)?;
-                hole.unbox(self.builder(), slot, span)?;
+        let mut premises = Vec::new();
+        for (position, &arm) in test.arms.iter().enumerate() {
+            if position == 2 && arm == test.arms[1] {
+                premises.push(premises[1]);
+                break;
             }
-            scope.0.entry(root).and_modify(|known| known.copy = Some(at));
-        }
-
-        let sort = hole.fetch(self.builder(), slot, span)?;
-        let rule = sort.rule(Rule::CondBox, Rule::CondN);
-        let scopes = [None, Some(false), Some(true)].map(|bit| {
-            let mut scope = scope.clone();
-            scope.0.entry(root).and_modify(|known| known.learn(slot, bit));
-            scope
-        });
-        let alike = arms[1] == arms[2]
-            && scopes[1].narrowed(&self.terms, arms[1]) == scopes[2].narrowed(&self.terms, arms[2]);
-        let mut premises = [hole.node; 3];
-        for position in 0..if alike { 2 } else { 3 } {
-            let mut premise = hole.at(self.builder().premise(hole.node, rule, position, span)?);
-            premises[position..].fill(premise.node);
-            if position == 0 {
+            let mut premise = hole.at(self.builder.premise(hole.node, rule, position, span)?);
+            premises.push(premise.node);
+            if consumes && position == 0 {
                 premise.slots(sort).pop();
             }
-            self.goal(premise, &scopes[position], arms[position])?;
+            self.goal(premise, &scopes[position.min(1)], arm)?;
         }
-        self.builder().fill(hole.node, rule, &premises, Origin::at(span));
+        self.builder.fill(hole.node, rule, &premises, Origin::at(span));
         Ok(())
     }
 
-    /// Whether a test may take the bit at `depth` off the root itself.
-    fn may_consume(&self, term: TermId, root: Root, depth: usize, arms: [TermId; 3]) -> bool {
-        let on_a_cycle = self.terms.is_recursive(term);
-        let mut needs = arms[1..].iter().filter_map(|&arm| self.terms.need(arm, root));
-        needs.all(|need| depth < if on_a_cycle { need.passed } else { need.shallowest })
+    /// Whether a test may take its bit off the root.
+    fn may_consume(&self, scope: &Scope, test: &Test) -> bool {
+        let needs_the_bit = |&arm: &TermId| {
+            scope
+                .needs(&self.terms, arm)
+                .iter()
+                .any(|need| need.root == test.root && need.shallowest <= test.depth)
+        };
+        test.constant.is_none()
+            && test.depth == test.dropped
+            && self.terms.field(test.root).is_none()
+            && !self.kept_whole.contains(&test.root)
+            && !test.arms[1..].iter().any(needs_the_bit)
     }
+}
 
-    /// Computes a local, as normal if `need` says so, and brings it into scope.
-    pub fn bind(&mut self, hole: &mut Hole, scope: &mut Scope, need: Need, cause: Cause) -> Build<()> {
-        let (definition, span) = self.terms.definition(need.root).expect("parameters are always in scope");
-        let sort = Sort::of(need.normal.is_some());
-        hole.weaken(self.builder(), span, |slot| {
-            slot != Slot::Rest(need.root) && slot != Slot::Copy(need.root)
-        })?;
-        scope.0.remove(&need.root);
-        let span = need.normal.map_or(span, |(position, _)| position);
-        self.cut(hole, scope, definition, (sort, Slot::Rest(need.root)), Origin { span, cause })?;
-        scope.0.insert(need.root, Known::whole(sort));
-        Ok(())
-    }
-
-    /// Computes `term` in the left premise of a cut, and goes on in the right with it in a new slot.
-    pub fn cut(
-        &mut self,
-        hole: &mut Hole,
-        scope: &Scope,
-        term: TermId,
-        (sort, slot): (Sort, Slot),
-        origin: Origin,
-    ) -> Build<()> {
-        let [left, right] = self.builder().apply(hole.node, sort.rule(Rule::CutBox, Rule::CutN), origin)?;
-        let (mut left, mut scope) = (hole.at(left), scope.clone());
-        if sort == Sort::Normal {
-            scope.0.retain(|_, known| known.sort == Sort::Normal);
-            scope.0.values_mut().for_each(|known| known.copy = None);
-            left.weaken(self.builder(), origin.span, |slot| hole.sort_of(slot) == Sort::Normal)?;
-            left.step(self.builder(), Rule::BoxR, Origin::at(origin.span))?;
-        }
-        self.goal(left, &scope, term)?;
-        hole.node = right;
-        hole.slots(sort).push(slot);
-        Ok(())
-    }
+/// A [`Term::Test`] of a root whose slot has lost `dropped` bits.
+struct Test {
+    root: Root,
+    depth: usize,
+    dropped: usize,
+    constant: Option<Rc<BigUint>>,
+    arms: Vec<TermId>,
+    span: Span,
 }

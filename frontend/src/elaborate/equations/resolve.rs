@@ -1,65 +1,17 @@
-//! Checks the names, arities and safe arguments of one function, and numbers its variables.
+//! Checks the names, arities, widths and safe arguments of one function, and numbers its variables.
 
-use std::sync::Arc;
+mod arms;
+mod variables;
 
-use cbcc_runtime::Number;
-use rustc_hash::FxHashMap;
+use arms::Written;
+use variables::{Dependence, Variables};
 
-use super::matching::{Decisions, Row, RowBit, compile};
-use crate::definitions::{Body, Definitions, arity_in_words};
-use crate::elaborate::builder::TooLarge;
-use crate::names::argument_list;
-use crate::syntax::{self, Arguments, ExprKind, Name, Pattern};
-use crate::{Code, DefId, Diagnostic, Span, deeper, limits, suggest};
-
-/// A function whose body is fit to elaborate, unless an error has been reported.
-pub(in crate::elaborate) struct Function {
-    pub callees: Vec<DefId>,
-    /// Variables are numbered from 0, the parameters first.
-    pub(super) variables: usize,
-    pub(super) body: Expr,
-}
-
-pub(super) struct Expr {
-    pub span: Span,
-    pub kind: Kind,
-}
-
-pub(super) enum Kind {
-    Number(Arc<Number>),
-    Variable(usize),
-    /// The bit is an expression whose value is known during elaboration.
-    Succ(Box<[Expr; 2]>),
-    Pred(Box<Expr>),
-    Call(DefId, Vec<Expr>),
-    Let(Vec<(usize, Expr)>, Box<Expr>),
-    Match(Box<Match>),
-}
-
-pub(super) struct Match {
-    pub columns: Vec<Expr>,
-    pub arms: Vec<Arm>,
-    pub decisions: Decisions,
-}
-
-pub(super) struct Arm {
-    /// A pattern for each column.
-    pub rows: Vec<Row>,
-    /// Each variable for a prefix, with its column and the bits dropped.
-    pub prefixes: Vec<(usize, usize, usize)>,
-    pub body: Expr,
-}
-
-/// The safe argument that a value depends on, and a place where it is mentioned.
-type Dependence = Option<(usize, Span)>;
-
-#[derive(Clone)]
-struct Variable {
-    name: Name,
-    is_bit: bool,
-    used: bool,
-    dependence: Dependence,
-}
+use super::body::{Expr, Function, Kind};
+use crate::definitions::{Body, Definitions, arity_in_words, width_in_words};
+use crate::library::{has_fixed_length, is_fixed_count, is_numeral};
+use crate::numbers::value_of;
+use crate::syntax::{self, Arguments, Binding, ExprKind, Field, Head, Name, Operator};
+use crate::{Code, DefId, Diagnostic, Span, capacity, deeper};
 
 /// Resolves the clauses or the expression of `id`, or else a call of `target`, the function bound to it.
 pub(in crate::elaborate) fn resolve(
@@ -69,314 +21,272 @@ pub(in crate::elaborate) fn resolve(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Function {
     let definition = &definitions.list[id];
-    let (span, normal) = (definition.span, definition.sequent.normal);
-    let parameter = |(index, text): (usize, &String)| Variable {
-        name: Name { text: text.clone(), span },
-        is_bit: false,
-        used: true,
-        dependence: (index >= normal).then_some((index, span)),
-    };
-    let variables: Vec<Variable> = definition.params.iter().enumerate().map(parameter).collect();
-    let parameters = variables
-        .iter()
-        .enumerate()
-        .map(|(index, variable)| (Expr { span, kind: Kind::Variable(index) }, variable.dependence))
-        .collect::<Vec<_>>();
+    let (span, width) = (definition.span, definition.sequent.width);
+    let variables = Variables::of_parameters(definition);
+    let parameter = |index| Value::single(span, Kind::Variable(index), variables.dependence(index, span));
+    let parameters: Vec<Value> = (0..definition.params.len()).map(parameter).collect();
     let mut resolver = Resolver {
         id,
         definitions,
         diagnostics,
         variables,
-        scope: FxHashMap::default(),
-        bound: Vec::new(),
         callees: Vec::new(),
-        budget: limits::PATTERN_WORK,
+        budget: capacity::PATTERN_WORK,
+        branching_bits: 0,
     };
     let body = match (&definitions.bodies[id], target) {
         (Body::Clauses(clauses), _) => {
-            let arms =
-                clauses.iter().map(|clause| (clause.head, clause.patterns.items.as_slice(), &clause.body));
-            Expr { span, kind: resolver.matched(parameters, arms.collect(), None).0 }
+            let arms: Vec<Written<'_>> = clauses
+                .iter()
+                .map(|clause| (clause.head, &clause.patterns.items[..], &clause.body))
+                .collect();
+            resolver.matched(parameters, &arms, None, span, width).expr
         }
-        (Body::Expression(expr), _) => resolver.expr(expr).0,
+        (Body::Expression(expr), _) => resolver.value(expr, width).expr,
         (_, target) => {
             let target = target.expect("an oracle is resolved only once it is bound");
             resolver.callees.push(target);
-            Expr { span, kind: Kind::Call(target, parameters.into_iter().map(|(expr, _)| expr).collect()) }
+            Expr {
+                span,
+                width,
+                kind: Kind::Call(target, parameters.into_iter().map(|value| value.expr).collect()),
+            }
         }
     };
-    Function { callees: resolver.callees, variables: resolver.variables.len(), body }
+    Function { callees: resolver.callees, variables: resolver.variables.count(), body }
+}
+
+/// An expression, and what each of its components depends on.
+struct Value {
+    expr: Expr,
+    dependences: Vec<Dependence>,
+}
+
+impl Value {
+    fn new(span: Span, kind: Kind, width: usize, dependence: Dependence) -> Self {
+        Self { expr: Expr { span, width, kind }, dependences: vec![dependence; width] }
+    }
+
+    fn single(span: Span, kind: Kind, dependence: Dependence) -> Self {
+        Self::new(span, kind, 1, dependence)
+    }
+
+    /// Stands in for an expression whose error has been reported.
+    fn broken(span: Span, width: usize) -> Self {
+        Self::new(span, Kind::number(0_u8), width, None)
+    }
+
+    fn dependence(&self) -> Dependence {
+        self.dependences.iter().find_map(|&dependence| dependence)
+    }
+}
+
+fn any_dependence(values: &[Value]) -> Dependence {
+    values.iter().find_map(Value::dependence)
 }
 
 struct Resolver<'a> {
     id: DefId,
     definitions: &'a Definitions<'a>,
     diagnostics: &'a mut Vec<Diagnostic>,
-    variables: Vec<Variable>,
-    /// The variables with each name, innermost last, and all of them in the order bound.
-    scope: FxHashMap<String, Vec<usize>>,
-    bound: Vec<usize>,
+    variables: Variables,
     callees: Vec<DefId>,
     budget: usize,
+    /// The most named bits that the arms resolved so far branch on, one inside another.
+    branching_bits: usize,
 }
 
 impl Resolver<'_> {
-    fn expr(&mut self, expr: &syntax::Expr) -> (Expr, Dependence) {
-        let (kind, dependence) = deeper(|| match &expr.kind {
-            ExprKind::Number(number) => (Kind::Number(Arc::new(number.clone())), None),
+    fn number(&mut self, expr: &syntax::Expr) -> Value {
+        self.value(expr, 1)
+    }
+
+    /// An expression that must give `width` numbers.
+    fn value(&mut self, expr: &syntax::Expr, width: usize) -> Value {
+        let value = deeper(|| self.unchecked(expr.bare(), width));
+        if value.expr.width == width {
+            return value;
+        }
+        self.diagnostics.push(wrong_width(expr.bare(), value.expr.width, width));
+        Value::broken(expr.span, width)
+    }
+
+    fn unchecked(&mut self, expr: &syntax::Expr, width: usize) -> Value {
+        let span = expr.span;
+        match &expr.kind {
+            ExprKind::Parenthesised(inner) => self.value(inner, width),
+            ExprKind::Literal(literal) => Value::single(span, Kind::number(value_of(literal)), None),
             ExprKind::Variable(name) => match self.variable(name) {
-                Some(variable) => (
-                    Kind::Variable(variable),
-                    self.variables[variable].dependence.map(|(source, _)| (source, name.span)),
-                ),
-                None => (constant(0), None),
+                Some(variable) => {
+                    Value::single(span, Kind::Variable(variable), self.variables.dependence(variable, span))
+                }
+                None => Value::broken(span, width),
             },
-            ExprKind::Succ(bit, operand) => {
-                let bit = Expr { span: expr.span, kind: self.bit(bit) };
-                let (operand, dependence) = self.expr(operand);
-                (Kind::Succ([bit, operand].into()), dependence)
+            ExprKind::Apply(Head::Succ(bit), arguments) => {
+                let bit = Expr { span, width: 1, kind: self.bit(bit) };
+                let Value { expr: operand, dependences } = self.number(&arguments.items[0]);
+                Value::single(span, Kind::Succ([bit, operand].into()), dependences[0])
             }
-            ExprKind::Pred(operand) => {
-                let (operand, dependence) = self.expr(operand);
-                (Kind::Pred(operand.into()), dependence)
+            ExprKind::Apply(Head::Pred, arguments) => self.unary(Kind::Pred, &arguments.items[0], span),
+            ExprKind::Apply(Head::Cond, arguments) => self.cond(&arguments.items, span, width),
+            ExprKind::Apply(Head::Function(name), arguments) => {
+                self.call(name, arguments, span).unwrap_or_else(|| Value::broken(span, width))
             }
-            ExprKind::Call(name, arguments) => self.call(name, arguments, expr.span),
-            ExprKind::Let(bindings, body) => {
-                let outer = self.bound.len();
-                let bind = |(name, value): &(Name, syntax::Expr)| {
-                    let (value, dependence) = self.expr(value);
-                    (self.bind(name, false, dependence), value)
-                };
-                let bindings = bindings.iter().map(bind).collect();
-                let (body, dependence) = self.expr(body);
-                self.unbind(outer);
-                (Kind::Let(bindings, body.into()), dependence)
+            ExprKind::Not(operand) => self.unary(Kind::Not, operand, span),
+            ExprKind::Binary(operator, _, operands) => self.binary(*operator, operands, span),
+            ExprKind::Sequence(fields) => {
+                self.append(Value::single(span, Kind::number(1_u8), None), fields, span)
             }
-            ExprKind::Case(tested, arms) => {
-                let column = self.expr(tested);
-                let arms =
-                    arms.iter().map(|(pattern, body)| (pattern.span, std::slice::from_ref(pattern), body));
-                self.matched(vec![column], arms.collect(), Some(tested.span))
+            ExprKind::Tuple(parts) => {
+                let parts: Vec<Value> = parts.iter().map(|part| self.number(part)).collect();
+                let (width, dependences) = (parts.len(), parts.iter().map(Value::dependence).collect());
+                let kind = Kind::Tuple(parts.into_iter().map(|part| part.expr).collect());
+                Value { expr: Expr { span, width, kind }, dependences }
             }
-        });
-        (Expr { span: expr.span, kind }, dependence)
+            ExprKind::If(parts) => {
+                let parts =
+                    [self.number(&parts[0]), self.value(&parts[1], width), self.value(&parts[2], width)];
+                let dependence = any_dependence(&parts);
+                Value::new(span, Kind::If(parts.map(|part| part.expr).into()), width, dependence)
+            }
+            ExprKind::Let(bindings, body) => self.lets(bindings, body, span, width),
+            ExprKind::Case(tested, arms) => self.case(tested, arms, span, width),
+        }
+    }
+
+    fn unary(&mut self, kind: fn(Box<Expr>) -> Kind, operand: &syntax::Expr, span: Span) -> Value {
+        let Value { expr, dependences } = self.number(operand);
+        Value::single(span, kind(expr.into()), dependences[0])
+    }
+
+    fn binary(&mut self, operator: Operator, [left, right]: &[syntax::Expr; 2], span: Span) -> Value {
+        let left = self.number(left);
+        if let (Operator::Concat, ExprKind::Sequence(fields)) = (operator, &right.bare().kind) {
+            return self.append(left, fields, span);
+        }
+        let takes_safe = match operator {
+            Operator::And | Operator::Or => true,
+            Operator::Concat => has_fixed_length(right),
+            Operator::ShiftLeft | Operator::ShiftRight => is_fixed_count(right),
+            _ => (operator.is_comparison() || operator == Operator::BitAnd) && is_numeral(right),
+        };
+        let operands = [left, self.number(right)];
+        let mut dependence = any_dependence(&operands);
+        if !takes_safe && let Some(operand) = operands.iter().find(|operand| operand.dependence().is_some()) {
+            self.leak(operand, Position::Operand(operator));
+            dependence = None;
+        }
+        Value::single(span, Kind::Binary(operator, operands.map(|operand| operand.expr).into()), dependence)
+    }
+
+    fn append(&mut self, first: Value, fields: &[Field<syntax::Expr>], span: Span) -> Value {
+        let values: Vec<Value> = fields.iter().map(|field| self.number(&field.value)).collect();
+        let dependence = first.dependence().or(any_dependence(&values));
+        let fields =
+            values.into_iter().zip(fields).map(|(value, field)| (value.expr, field.bits())).collect();
+        Value::single(span, Kind::Append(first.expr.into(), fields), dependence)
+    }
+
+    fn lets(&mut self, bindings: &[Binding], body: &syntax::Expr, span: Span, width: usize) -> Value {
+        let outer = self.variables.mark();
+        let mut resolved = Vec::new();
+        for Binding { names, value } in bindings {
+            let (value, start) = (self.value(value, names.len()), self.variables.mark());
+            let mut variables = Vec::new();
+            for (name, &dependence) in names.iter().zip(&value.dependences) {
+                variables.push(self.bind(name, false, dependence, start));
+            }
+            resolved.push((variables, value.expr));
+        }
+        let Value { expr: body, dependences } = self.value(body, width);
+        self.variables.unbind(outer);
+        Value { expr: Expr { span, width, kind: Kind::Let(resolved, body.into()) }, dependences }
     }
 
     fn bit(&mut self, bit: &syntax::Bit) -> Kind {
         let syntax::Bit::Named(name) = bit else {
-            return constant(matches!(bit, syntax::Bit::Fixed(true)).into());
+            return Kind::number(matches!(bit, syntax::Bit::Fixed(true)));
         };
-        let Some(variable) = self.variable(name) else { return constant(0) };
-        if !self.variables[variable].is_bit {
-            let error = Diagnostic::error(
-                Code::NotABit,
-                name.span,
-                format!("`{}` is a number, not a bit", name.text),
-            );
-            let help = format!(
-                "a bit comes from a pattern: `case {} {{ 0 => ..., s[i](_) => s[i](...) }}`",
-                name.text
-            );
-            self.diagnostics.push(error.help(help));
+        let Some(variable) = self.variable(name) else { return Kind::number(0_u8) };
+        if !self.variables.is_bit(variable) {
+            let message = format!("`{}` is a number, not a bit", name.text);
+            let help = format!("to append its last bit, write `... ++ [{}:1]`", name.text);
+            self.diagnostics.push(Diagnostic::error(Code::NotABit, name.span, message).help(help));
         }
         Kind::Variable(variable)
     }
 
-    fn call(&mut self, name: &Name, arguments: &Arguments<syntax::Expr>, span: Span) -> (Kind, Dependence) {
-        let (args, dependences): (Vec<Expr>, Vec<Dependence>) =
-            arguments.items.iter().map(|argument| self.expr(argument)).unzip();
-        let Some(callee) = self.definitions.find(name, &["s0", "s1", "cond"], self.diagnostics) else {
-            return (constant(0), None);
-        };
+    fn call(&mut self, name: &Name, arguments: &Arguments<syntax::Expr>, span: Span) -> Option<Value> {
+        let args: Vec<Value> = arguments.items.iter().map(|argument| self.number(argument)).collect();
+        let callee = self.definitions.find(name, &["s0", "s1", "cond"], self.diagnostics)?;
         let (definition, given) = (&self.definitions.list[callee], arguments.sequent());
         if (given.normal, given.safe) != (definition.sequent.normal, definition.sequent.safe) {
-            let message = format!(
-                "`{}` takes {}, but gets {}",
-                name.text,
-                arity_in_words(definition.sequent),
-                arity_in_words(given)
-            );
+            let (wanted, given) = (arity_in_words(definition.sequent), arity_in_words(given));
+            let message = format!("`{}` takes {wanted}, but gets {given}", name.text);
             let help =
                 format!("call it as `{}`; normal arguments go before the semicolon", definition.signature());
             self.diagnostics.push(Diagnostic::error(Code::Arity, span, message).help(help));
-            return (constant(0), None);
+            return None;
         }
-        for (argument, dependence) in args.iter().zip(&dependences).take(given.normal) {
-            if let Some((source, mention)) = *dependence {
-                self.diagnostics.push(self.leak(source, mention, argument.span, &name.text));
-            }
+        for argument in &args[..given.normal] {
+            self.leak(argument, Position::Argument(&name.text));
         }
         self.callees.push(callee);
-        (Kind::Call(callee, args), dependences[given.normal..].iter().find_map(|&dependence| dependence))
+        let dependence = any_dependence(&args[given.normal..]);
+        let kind = Kind::Call(callee, args.into_iter().map(|argument| argument.expr).collect());
+        Some(Value::new(span, kind, definition.sequent.width, dependence))
     }
 
-    fn leak(&self, source: usize, mention: Span, argument: Span, callee: &str) -> Diagnostic {
-        let Name { text, span } = &self.variables[source].name;
-        let message = format!("a normal argument of `{callee}` depends on the safe argument `{text}`");
+    /// Reports `value`, which stands in a normal position, if it depends on a safe argument.
+    fn leak(&mut self, value: &Value, position: Position<'_>) {
+        let Some((source, mention)) = value.dependence() else { return };
+        let (Name { text, span }, place) = (self.variables.name(source), value.expr.span);
+        let (what, otherwise) = match position {
+            Position::Argument(callee) => (
+                format!("a normal argument of `{callee}`"),
+                format!("make this a safe argument of `{callee}`"),
+            ),
+            Position::Operand(operator) => {
+                (format!("an operand of `{}`", operator.symbol()), safe_form(operator).into())
+            }
+        };
         let caller = &self.definitions.list[self.id].name;
-        Diagnostic::error(Code::SafeInNormal, argument, message)
-            .label(mention, if mention == argument { "this is in a normal position" } else { "through this" })
-            .label(*span, format!("`{text}` is safe: it stands after the semicolon"))
-            .help(format!(
-                "make `{text}` a normal argument of `{caller}`, or make this a safe argument of `{callee}`"
-            ))
-    }
-
-    /// A function's clauses, or the arms of a `case` that tests the expression at `tested`.
-    fn matched(
-        &mut self,
-        columns: Vec<(Expr, Dependence)>,
-        arms: Vec<(Span, &[Pattern], &syntax::Expr)>,
-        tested: Option<Span>,
-    ) -> (Kind, Dependence) {
-        let (columns, dependences): (Vec<Expr>, Vec<Dependence>) = columns.into_iter().unzip();
-        let mut dependence = dependences.iter().find_map(|&dependence| dependence);
-        let mut resolved = Vec::new();
-        for &(_, patterns, body) in &arms {
-            let outer = self.bound.len();
-            let mut prefixes = Vec::new();
-            let mut rows = Vec::new();
-            for (column, pattern) in patterns.iter().enumerate() {
-                for (name, depth) in &pattern.variables {
-                    // A safe argument is reported under the name that this clause gives it.
-                    let own = dependences[column].map(|known| {
-                        if tested.is_none() { (self.variables.len(), name.span) } else { known }
-                    });
-                    prefixes.push((self.bind_once(name, false, own, outer), column, *depth));
-                }
-                let bits = pattern.bits.iter().map(|bit| match bit {
-                    syntax::Bit::Fixed(bit) => RowBit::Fixed(*bit),
-                    syntax::Bit::Any => RowBit::Any,
-                    syntax::Bit::Named(name) => RowBit::Named(self.bind_once(name, true, None, outer)),
-                });
-                rows.push(Row { bits: bits.collect(), ends: pattern.ends, span: pattern.span });
-            }
-            let (body, inner) = self.expr(body);
-            dependence = dependence.or(inner);
-            self.unbind(outer);
-            for bit in rows.iter_mut().flat_map(|row| &mut row.bits) {
-                if matches!(*bit, RowBit::Named(variable) if !self.variables[variable].used) {
-                    *bit = RowBit::Any;
-                }
-            }
-            resolved.push(Arm { rows, prefixes, body });
-        }
-        let spans: Vec<Span> = arms.iter().map(|&(span, ..)| span).collect();
-        let Some(decisions) = self.decide(&resolved, columns.len(), &spans, tested) else {
-            return (constant(0), dependence);
-        };
-        (Kind::Match(Match { columns, arms: resolved, decisions }.into()), dependence)
-    }
-
-    fn decide(
-        &mut self,
-        arms: &[Arm],
-        columns: usize,
-        spans: &[Span],
-        tested: Option<Span>,
-    ) -> Option<Decisions> {
-        let definition = &self.definitions.list[self.id];
-        let place = tested.unwrap_or(definition.span);
-        let rows: Vec<&[Row]> = arms.iter().map(|arm| arm.rows.as_slice()).collect();
-        let had_budget = self.budget > 0;
-        let Some(compiled) = compile(&rows, columns, &mut self.budget) else {
-            self.diagnostics.extend(had_budget.then(|| TooLarge::Patterns(place).into()));
-            return None;
-        };
-        let noun = if tested.is_some() { "arm" } else { "clause" };
-        for &unreachable in &compiled.unreachable {
-            let warning = Diagnostic::warning(
-                Code::UnreachableCase,
-                spans[unreachable],
-                format!("this {noun} can never match"),
-            );
-            self.diagnostics.push(warning.help(
-                if arms[unreachable].rows.iter().any(Row::has_leading_zero) {
-                    "numbers have no leading zeros, so `s0(0)` matches nothing".into()
-                } else {
-                    format!("the first {noun} that matches wins, and those above it cover all its cases")
-                },
-            ));
-        }
-        if let Some(missing) = compiled.missing {
-            let (message, help) = match tested {
-                Some(_) => (
-                    format!("this `case` in `{}` has no arm for `{}`", definition.name, missing[0]),
-                    format!("add `{} => ...`", missing[0]),
-                ),
-                None => {
-                    let call = format!(
-                        "{}({})",
-                        definition.name,
-                        argument_list(&missing, definition.sequent.normal)
-                    );
-                    (
-                        format!("no clause of `{}` matches `{call}`", definition.name),
-                        format!("add `fn {call} = ...`"),
-                    )
-                }
-            };
-            self.diagnostics.push(Diagnostic::error(Code::MissingCase, place, message).help(help));
-        }
-        Some(compiled.decisions)
-    }
-
-    fn variable(&mut self, name: &Name) -> Option<usize> {
-        if let Some(&variable) = self.scope.get(&name.text).and_then(|variables| variables.last()) {
-            self.variables[variable].used = true;
-            return Some(variable);
-        }
         let error = Diagnostic::error(
-            Code::UnknownName,
-            name.span,
-            format!("there is no variable `{}` here", name.text),
-        );
-        let visible =
-            self.bound.iter().rev().take(100).map(|&variable| self.variables[variable].name.text.as_str());
-        self.diagnostics.push(match self.definitions.scopes[name.span.file.0].get(&name.text) {
-            Some(meanings) => error.help(format!(
-                "to call the function, write `{}`",
-                self.definitions.list[meanings[0]].signature()
-            )),
-            None => error.suggesting(suggest(&name.text, visible)),
-        });
-        None
-    }
-
-    /// Binds a pattern's variable, which must differ from those bound since `outer`.
-    fn bind_once(&mut self, name: &Name, is_bit: bool, dependence: Dependence, outer: usize) -> usize {
-        if let Some(&first) = self.scope.get(&name.text).and_then(|variables| variables.last())
-            && self.bound.get(outer).is_some_and(|&earliest| first >= earliest)
-        {
-            let error = Diagnostic::error(
-                Code::DuplicateName,
-                name.span,
-                format!("`{}` appears twice in these patterns", name.text),
-            );
-            self.diagnostics.push(
-                error
-                    .label(self.variables[first].name.span, "first here")
-                    .help("patterns cannot compare two numbers, so give each its own name"),
-            );
-        }
-        self.bind(name, is_bit, dependence)
-    }
-
-    fn bind(&mut self, name: &Name, is_bit: bool, dependence: Dependence) -> usize {
-        let variable = self.variables.len();
-        self.variables.push(Variable { name: name.clone(), is_bit, used: false, dependence });
-        self.scope.entry(name.text.clone()).or_default().push(variable);
-        self.bound.push(variable);
-        variable
-    }
-
-    fn unbind(&mut self, outer: usize) {
-        for variable in self.bound.drain(outer..) {
-            self.scope.get_mut(&self.variables[variable].name.text).and_then(Vec::pop);
-        }
+            Code::SafeInNormal,
+            place,
+            format!("{what} depends on the safe argument `{text}`"),
+        )
+        .label(mention, if mention == place { "this is in a normal position" } else { "through this" })
+        .label(*span, format!("`{text}` is safe: it stands after the semicolon"))
+        .help(format!("make `{text}` a normal argument of `{caller}`, or {otherwise}"));
+        self.diagnostics.push(error);
     }
 }
 
-fn constant(number: u64) -> Kind {
-    Kind::Number(Arc::new(number.into()))
+/// A normal position.
+enum Position<'a> {
+    Argument(&'a str),
+    Operand(Operator),
+}
+
+/// How to get the effect of an operator on a safe value.
+fn safe_form(operator: Operator) -> &'static str {
+    match operator {
+        Operator::Concat => "append only brackets or a text, as in `y ++ [c]`",
+        Operator::ShiftLeft | Operator::ShiftRight => "shift by a numeral, of at most 2^24",
+        _ if operator.is_comparison() || operator == Operator::BitAnd => "put a numeral on the right side",
+        _ => "`import std` and use a form with a clock, such as `add_within(clock; a, b)`",
+    }
+}
+
+fn wrong_width(expr: &syntax::Expr, given: usize, wanted: usize) -> Diagnostic {
+    let what = match &expr.kind {
+        ExprKind::Apply(Head::Function(name), _) => format!("`{}` gives", name.text),
+        _ => "this is".into(),
+    };
+    let message = format!("{what} {}, but {} is needed here", width_in_words(given), width_in_words(wanted));
+    Diagnostic::error(Code::Tuple, expr.span, message).help(match wanted {
+        1 => "a tuple is only ever a result: take it apart, as in `let (a, b) = ... in`",
+        _ => "all results of a function have one width, and a `let` or `case` names every component",
+    })
 }

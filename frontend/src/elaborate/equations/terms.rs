@@ -1,38 +1,45 @@
 //! A function's body with its patterns and variables gone.
 //!
-//! Every value is a constant, or a prefix of a *root*: a parameter, or a local that names a computed
-//! value. Equal terms are one term, so branches that do the same thing share a subproof.
+//! Every value is a constant, or a prefix of a *root*: a parameter, a result of a *local* that names a
+//! computed value, or a field of one of those. Equal terms are one term, so branches that do the same
+//! thing share a subproof. Each term records what it [needs](Need) of the roots that are free in it.
 
-use std::sync::Arc;
+use std::ops::Range;
+use std::rc::Rc;
 
-use cbcc_runtime::Number;
-use rustc_hash::FxHashMap;
+use num_bigint::BigUint;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::needs::{self, Need, Sort};
+use crate::elaborate::builder::{Cause, Origin};
 use crate::{DefId, Span};
 
 pub(super) type TermId = usize;
-/// Parameters come first. A local comes after every root that its definition mentions.
+/// Parameters come first. Any other root comes after all that it is made from.
 pub(super) type Root = usize;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Atom {
-    Const(Arc<Number>),
+    Const(Rc<BigUint>),
     /// A root less so many bits.
     Place(Root, usize),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Term {
-    Atom(Atom),
+    /// A number, or a tuple.
+    Atoms(Vec<Atom>),
     Succ(bool, TermId),
     Call(Call),
-    /// Says where a local may first be computed.
+    /// Says where the local with this first result may be computed.
     Let(Root, TermId),
-    /// Goes on to the term for 0, even or odd.
+    /// Goes on to one of `arms`, by a test of `root` less `depth` bits. With a `constant`, which is not 0,
+    /// they are for another number and for that one. Otherwise they are for 0, even and odd.
     Test {
         root: Root,
         depth: usize,
-        arms: [TermId; 3],
+        constant: Option<Rc<BigUint>>,
+        arms: Vec<TermId>,
         span: Span,
     },
     /// No argument leads here.
@@ -43,8 +50,6 @@ pub(super) enum Term {
 pub(super) struct Call {
     pub callee: DefId,
     pub args: Vec<Argument>,
-    /// How many of them are normal.
-    pub normal: usize,
     /// Whether the callee is in the caller's group.
     pub recursive: bool,
     pub span: Span,
@@ -53,173 +58,192 @@ pub(super) struct Call {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Argument {
     pub value: Atom,
-    /// For a constant, whether it is a prefix of one of the caller's arguments.
-    pub descended: bool,
+    /// That of its position.
+    pub sort: Sort,
+    /// In a recursive call, whether it is known to be strictly shorter than the normal parameter that it
+    /// is a prefix of. For a constant, whether it is a prefix of something that the caller has.
+    pub descends: bool,
     pub span: Span,
 }
 
-/// What a term asks of one root.
-#[derive(Clone, Copy)]
-pub(super) struct Need {
-    pub root: Root,
-    /// The fewest and the most bits that any use drops.
-    pub shallowest: usize,
-    pub deepest: usize,
-    /// The most bits dropped by a test.
-    pub tested: Option<usize>,
-    /// The fewest bits dropped where it is a recursive call's argument of its own kind.
-    pub passed: usize,
-    /// A normal position that it reaches, and whose that is.
-    pub normal: Option<(Span, DefId)>,
+/// Where a root comes from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Source {
+    Parameter,
+    Local(Local),
+    Field(Field),
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Local {
+    pub definition: TermId,
+    pub results: Range<Root>,
+    pub span: Span,
+}
+
+/// The last `width` bits of a root less `depth` bits. That root is not a field.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Field {
+    pub of: Root,
+    pub depth: usize,
+    pub width: usize,
+}
+
+#[derive(Default)]
 pub(super) struct Terms {
-    /// For each parameter, whether it is normal.
-    params: Vec<bool>,
-    /// For each local, its definition and where that stands.
-    locals: Vec<(TermId, Span)>,
-    local_numbers: FxHashMap<(TermId, Span), Root>,
-    terms: Vec<Entry>,
+    sources: Vec<Source>,
+    locals: FxHashMap<(TermId, Span), Root>,
+    fields: FxHashMap<Field, Root>,
+    entries: Vec<Entry>,
     numbers: FxHashMap<Term, TermId>,
 }
 
 struct Entry {
     term: Term,
+    /// Where it first stands.
+    span: Span,
     recursive: bool,
     /// Sorted by root.
     needs: Vec<Need>,
 }
 
-impl Need {
-    pub fn of(root: Root, depth: usize) -> Self {
-        Self { root, shallowest: depth, deepest: depth, tested: None, passed: usize::MAX, normal: None }
+impl Atom {
+    pub fn constant(number: impl Into<BigUint>) -> Self {
+        Self::Const(Rc::new(number.into()))
     }
 
-    pub fn and(self, other: Self) -> Self {
-        Self {
-            root: self.root,
-            shallowest: self.shallowest.min(other.shallowest),
-            deepest: self.deepest.max(other.deepest),
-            tested: self.tested.max(other.tested),
-            passed: self.passed.min(other.passed),
-            normal: self.normal.or(other.normal),
-        }
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Self::Const(number) if number.bits() == 0)
+    }
+}
+
+impl Argument {
+    /// Why a cut computes it for a recursive call of `callee`.
+    pub fn computed(&self, callee: DefId) -> Origin {
+        let cause = match self.sort {
+            Sort::Normal => Cause::ComputedNormal(callee),
+            Sort::Safe => Cause::ComputedSafe(callee),
+        };
+        Origin { span: self.span, cause }
     }
 }
 
 impl Terms {
-    pub fn new(normal: usize, arity: usize) -> Self {
-        let params = (0..arity).map(|param| param < normal).collect();
-        Self {
-            params,
-            locals: Vec::new(),
-            local_numbers: FxHashMap::default(),
-            terms: Vec::new(),
-            numbers: FxHashMap::default(),
-        }
+    pub fn new(arity: usize) -> Self {
+        Self { sources: vec![Source::Parameter; arity], ..Self::default() }
     }
 
     pub fn term(&self, id: TermId) -> &Term {
-        &self.terms[id].term
+        &self.entries[id].term
+    }
+
+    pub fn span(&self, id: TermId) -> Span {
+        self.entries[id].span
     }
 
     /// Whether it makes a recursive call, not counting the locals that were defined outside it.
     pub fn is_recursive(&self, id: TermId) -> bool {
-        self.terms[id].recursive
+        self.entries[id].recursive
     }
 
     pub fn needs(&self, id: TermId) -> &[Need] {
-        &self.terms[id].needs
+        &self.entries[id].needs
     }
 
-    pub fn need(&self, id: TermId, root: Root) -> Option<Need> {
-        let needs = self.needs(id);
-        needs.binary_search_by_key(&root, |need| need.root).ok().map(|index| needs[index])
+    pub fn source(&self, root: Root) -> &Source {
+        &self.sources[root]
     }
 
-    /// The definition of a local and its place, or `None` for a parameter.
-    pub fn definition(&self, root: Root) -> Option<(TermId, Span)> {
-        Some(self.locals[root.checked_sub(self.params.len())?])
+    /// The local that `root` is a result of.
+    pub fn local(&self, root: Root) -> &Local {
+        match self.source(root) {
+            Source::Local(local) => local,
+            Source::Parameter | Source::Field(_) => unreachable!("only a local has to be computed"),
+        }
     }
 
-    /// What computing a local asks of other roots, where it is wanted as `need` says.
-    pub fn needs_of_definition(&self, need: Need) -> impl Iterator<Item = Need> {
-        let needs = self.definition(need.root).map_or(&[][..], |(definition, _)| self.needs(definition));
-        needs.iter().map(move |inner| Need { normal: inner.normal.or(need.normal), ..*inner })
+    pub fn field(&self, root: Root) -> Option<Field> {
+        if let Source::Field(field) = self.source(root) { Some(*field) } else { None }
     }
 
-    /// The local for the expression at `span`.
-    pub fn local(&mut self, definition: TermId, span: Span) -> Root {
-        *self.local_numbers.entry((definition, span)).or_insert_with(|| {
-            self.locals.push((definition, span));
-            self.params.len() + self.locals.len() - 1
+    /// The first result of the local for the expression at `span`.
+    pub fn name_local(&mut self, definition: TermId, width: usize, span: Span) -> Root {
+        *self.locals.entry((definition, span)).or_insert_with(|| {
+            let first = self.sources.len();
+            self.sources.resize(
+                first + width,
+                Source::Local(Local { definition, results: first..first + width, span }),
+            );
+            first
         })
     }
 
-    pub fn intern(&mut self, term: Term) -> TermId {
-        match term {
-            Term::Let(local, body) if self.need(body, local).is_none() => return body,
-            Term::Test { arms: [zero, even, odd], .. } if zero == even && even == odd => return zero,
+    pub fn name_field(&mut self, field: Field) -> Root {
+        *self.fields.entry(field).or_insert_with(|| {
+            self.sources.push(Source::Field(field));
+            self.sources.len() - 1
+        })
+    }
+
+    pub fn intern(&mut self, term: Term, span: Span) -> TermId {
+        match &term {
+            Term::Let(first, body) if needs::of_local(self, self.local(*first), *body).is_none() => {
+                return *body;
+            }
+            Term::Test { arms, .. } => {
+                let mut possible = arms.iter().filter(|&&arm| *self.term(arm) != Term::Impossible);
+                let only = *possible.next().unwrap_or(&arms[0]);
+                if possible.all(|&arm| arm == only) {
+                    return only;
+                }
+            }
             _ => {}
         }
         if let Some(&id) = self.numbers.get(&term) {
             return id;
         }
-        let (recursive, mut needs) = self.summarise(&term);
-        needs.sort_by_key(|need| need.root);
-        needs.dedup_by(|later, kept| {
-            let same = later.root == kept.root;
-            *kept = if same { kept.and(*later) } else { *kept };
-            same
-        });
-        self.numbers.insert(term.clone(), self.terms.len());
-        self.terms.push(Entry { term, recursive, needs });
-        self.terms.len() - 1
+        let recursive = matches!(term, Term::Call(Call { recursive: true, .. }))
+            || self.parts(&term).iter().any(|&part| self.is_recursive(part));
+        let needs = needs::of_term(self, &term, recursive);
+        self.numbers.insert(term.clone(), self.entries.len());
+        self.entries.push(Entry { term, span, recursive, needs });
+        self.entries.len() - 1
     }
 
-    fn summarise(&self, term: &Term) -> (bool, Vec<Need>) {
-        match *term {
-            Term::Atom(Atom::Place(root, depth)) => (false, vec![Need::of(root, depth)]),
-            Term::Atom(Atom::Const(_)) | Term::Impossible => (false, Vec::new()),
-            Term::Succ(_, operand) => (self.is_recursive(operand), self.needs(operand).to_vec()),
-            Term::Call(ref call) => {
-                let need = |(position, argument): (usize, &Argument)| {
-                    let Atom::Place(root, depth) = argument.value else { return None };
-                    let is_normal = position < call.normal;
-                    let passed = if call.recursive && self.params.get(root) == Some(&is_normal) {
-                        depth
-                    } else {
-                        usize::MAX
-                    };
-                    Some(Need {
-                        passed,
-                        normal: is_normal.then_some((argument.span, call.callee)),
-                        ..Need::of(root, depth)
-                    })
-                };
-                (call.recursive, call.args.iter().enumerate().filter_map(need).collect())
+    /// The different terms directly inside `term`.
+    fn parts(&self, term: &Term) -> Vec<TermId> {
+        let mut parts = match term {
+            Term::Atoms(_) | Term::Call(_) | Term::Impossible => Vec::new(),
+            Term::Succ(_, operand) => vec![*operand],
+            Term::Let(first, body) => vec![self.local(*first).definition, *body],
+            Term::Test { arms, .. } => arms.clone(),
+        };
+        parts.dedup();
+        parts
+    }
+
+    /// The roots behind the terms that several others in `body` lead to.
+    pub fn roots_of_shared_terms(&self, body: TermId) -> FxHashSet<Root> {
+        let mut uses = vec![0; self.entries.len()];
+        uses[body] = 1;
+        let mut pending = Vec::new();
+        // A term comes after its parts, so its count is final when it is reached.
+        for (id, entry) in self.entries[..=body].iter().enumerate().rev() {
+            if uses[id] > 1 && !matches!(&entry.term, Term::Atoms(atoms) if atoms.len() == 1) {
+                pending.extend(entry.needs.iter().map(|need| need.root));
             }
-            Term::Let(local, body) => {
-                let (own, others): (Vec<Need>, Vec<Need>) =
-                    self.needs(body).iter().partition(|need| need.root == local);
-                let computes_recursively =
-                    self.definition(local).is_some_and(|(definition, _)| self.is_recursive(definition));
-                (
-                    computes_recursively || self.is_recursive(body),
-                    others.into_iter().chain(self.needs_of_definition(own[0])).collect(),
-                )
-            }
-            Term::Test { root, depth, arms: [zero, even, odd], .. } => {
-                // Where the test finds 0 the root is one of a few constants, and is passed as such.
-                let at_zero = self.needs(zero).iter().map(|&need| Need {
-                    passed: if need.root == root { usize::MAX } else { need.passed },
-                    ..need
-                });
-                let test = Need { tested: Some(depth), ..Need::of(root, depth) };
-                let needs =
-                    at_zero.chain([test]).chain(self.needs(even).iter().chain(self.needs(odd)).copied());
-                ([zero, even, odd].iter().any(|&arm| self.is_recursive(arm)), needs.collect())
+            if uses[id] > 0 {
+                for part in self.parts(&entry.term) {
+                    uses[part] += 1;
+                }
             }
         }
+        let mut roots = FxHashSet::default();
+        while let Some(root) = pending.pop() {
+            if roots.insert(root) {
+                pending.extend(needs::of_source(self, Need::of(root, 0)).iter().map(|need| need.root));
+            }
+        }
+        roots
     }
 }

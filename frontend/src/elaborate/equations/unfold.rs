@@ -1,211 +1,274 @@
 //! Runs a function's body symbolically, to terms.
 //!
-//! This is where a prefix is recognised however it was written: as a pattern's variable, with `p`,
-//! through a `let`, or by putting back the bits that a pattern took off.
+//! This is where a prefix is recognised however it was written: as a pattern's variable, with `p` or `>>`,
+//! through a `let`, or by putting back the bits or fields that a pattern took off.
 
-use std::sync::Arc;
+mod conditions;
+mod facts;
+mod operators;
+mod recursion;
 
-use cbcc_runtime::Number;
+use std::rc::Rc;
 
-use super::matching::{Decision, Row, RowBit};
-use super::resolve::{Expr, Kind, Match};
-use super::terms::{Argument, Atom, Call, Root, Term, TermId, Terms};
-use super::{Elaborator, Instance};
+use num_bigint::BigUint;
+
+use super::Functions;
+use super::body::{Arm, Expr, Kind, Match};
+use super::matching::Decision;
+use super::needs::Sort;
+use super::rows::View;
+use super::terms::{Argument, Atom, Call, Field, Root, Term, TermId, Terms};
 use crate::elaborate::builder::{Build, TooLarge};
-use crate::{DefId, Span, deeper, limits};
+use crate::numbers::{length, low};
+use crate::{DefId, Span, capacity, deeper};
+use facts::{Claim, Fact};
 
-/// The terms of one instance, and the one for its body.
-pub(super) fn unfold(elaborator: &Elaborator<'_>, instance: &Instance) -> Build<(Terms, TermId)> {
-    let function = &elaborator.functions[&instance.id];
-    let parameter =
-        |(root, fixed): (Root, &Option<Arc<Number>>)| fixed.clone().map_or(Atom::Place(root, 0), Atom::Const);
-    let mut values: Vec<Atom> = instance.fixed.iter().enumerate().map(parameter).collect();
-    values.resize(function.variables, constant(Number::ZERO));
-    let terms = Terms::new(elaborator.definitions[instance.id].sequent.normal, instance.fixed.len());
-    let mut unfolder =
-        Unfolder { elaborator, instance, terms, values, matched: Vec::new(), budget: limits::PATTERN_WORK };
-    let body = unfolder.expr(&function.body)?;
+/// The terms of one function, and the one for its body.
+pub(super) fn unfold(functions: &Functions<'_>, id: DefId) -> Build<(Terms, TermId)> {
+    let (function, arity) = (&functions.resolved[&id], functions.definitions.list[id].sequent.arity());
+    let mut values: Vec<Atom> = (0..arity).map(|root| Atom::Place(root, 0)).collect();
+    values.resize(function.variables, Atom::constant(0_u8));
+    let mut unfolder = Unfolder {
+        functions,
+        id,
+        terms: Terms::new(arity),
+        values,
+        facts: Vec::new(),
+        locals: Vec::new(),
+        budget: capacity::PATTERN_WORK,
+    };
+    let body = unfolder.block(function.body.span, |unfolder| unfolder.term(&function.body))?;
     Ok((unfolder.terms, body))
 }
 
-/// An enclosing pattern has matched a root less `depth` bits.
-struct Matched<'a> {
-    root: Root,
-    depth: usize,
-    row: &'a Row,
-}
-
 struct Unfolder<'a> {
-    elaborator: &'a Elaborator<'a>,
-    instance: &'a Instance,
+    functions: &'a Functions<'a>,
+    id: DefId,
     terms: Terms,
     /// By variable.
     values: Vec<Atom>,
-    matched: Vec<Matched<'a>>,
+    facts: Vec<Fact<'a>>,
+    /// The locals of the open blocks, in the order that they are computed.
+    locals: Vec<Root>,
     budget: usize,
 }
 
 impl<'a> Unfolder<'a> {
-    fn expr(&mut self, expr: &'a Expr) -> Build<TermId> {
-        self.spend(4, expr.span)?;
-        let mut locals = Vec::new();
-        let term = deeper(|| match &expr.kind {
-            Kind::Number(number) => Ok(self.atom_term(Atom::Const(number.clone()))),
-            Kind::Variable(variable) => Ok(self.atom_term(self.values[*variable].clone())),
+    /// The term that `work` makes, under a `Let` for each of its locals. What it assumes is then forgotten.
+    fn block(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Build<TermId>) -> Build<TermId> {
+        let (locals, facts) = (self.locals.len(), self.facts.len());
+        let mut term = deeper(|| work(self))?;
+        self.facts.truncate(facts);
+        for local in self.locals.split_off(locals).into_iter().rev() {
+            self.spend(self.terms.needs(term).len(), span)?;
+            term = self.terms.intern(Term::Let(local, term), span);
+        }
+        Ok(term)
+    }
+
+    /// The last step of `expr`. Those before it become locals of the open block.
+    fn term(&mut self, expr: &'a Expr) -> Build<TermId> {
+        let span = expr.span;
+        self.spend(4, span)?;
+        deeper(|| match &expr.kind {
+            Kind::Number(number) => Ok(self.single(Atom::Const(number.clone()), span)),
+            Kind::Variable(variable) => Ok(self.single(self.values[*variable].clone(), span)),
             Kind::Succ(operands) => {
-                let bit = self.atom(&operands[0], &mut locals)? != constant(Number::ZERO);
-                let operand = self.expr(&operands[1])?;
-                Ok(self.succ(bit, operand))
+                let (bit, operand) = (self.atom(&operands[0])?, self.term(&operands[1])?);
+                Ok(self.append_bit(operand, &bit, span))
             }
             Kind::Pred(operand) => {
-                let operand = self.atom(operand, &mut locals)?;
-                Ok(self.atom_term(prefix(&operand, 1)))
+                let operand = self.atom(operand)?;
+                Ok(self.single(prefix(&operand, 1, span)?, span))
             }
-            Kind::Call(callee, args) => self.call(*callee, args, expr.span, &mut locals),
+            Kind::Call(callee, args) => {
+                let values = args.iter().map(|arg| Ok((self.atom(arg)?, arg.span))).collect::<Build<_>>()?;
+                Ok(self.call(*callee, values, span))
+            }
+            Kind::Not(_) => self.truth_value(expr),
+            Kind::Binary(operator, operands) => self.binary(expr, *operator, operands),
+            Kind::Append(first, fields) => self.append_fields(first, fields, span),
+            Kind::Tuple(parts) => {
+                let atoms = parts.iter().map(|part| self.atom(part)).collect::<Build<_>>()?;
+                Ok(self.terms.intern(Term::Atoms(atoms), span))
+            }
+            Kind::If(parts) => self.choice(parts),
             Kind::Let(bindings, body) => {
-                for (variable, value) in bindings {
-                    self.values[*variable] = self.atom(value, &mut locals)?;
+                for (variables, value) in bindings {
+                    for (&variable, atom) in variables.iter().zip(self.atoms(value)?) {
+                        self.values[variable] = atom;
+                    }
                 }
-                self.expr(body)
+                self.term(body)
             }
-            Kind::Match(cases) => {
-                let columns = cases
-                    .columns
-                    .iter()
-                    .map(|column| self.atom(column, &mut locals))
-                    .collect::<Build<Vec<Atom>>>()?;
-                self.spend(cases.decisions.len() / 16, expr.span)?;
-                self.decision(cases, &columns, 0, &mut vec![None; cases.decisions.len()])
-            }
-        })?;
-        locals.into_iter().try_rfold(term, |body, local| {
-            self.spend(self.terms.needs(body).len(), expr.span)?;
-            Ok(self.terms.intern(Term::Let(local, body)))
+            Kind::Match(cases) => self.matched(cases, span),
         })
     }
 
-    /// The value of `expr`, under a new local if it has to be computed.
-    fn atom(&mut self, expr: &'a Expr, locals: &mut Vec<Root>) -> Build<Atom> {
-        let term = self.expr(expr)?;
-        if let Term::Atom(atom) = self.terms.term(term) {
-            return Ok(atom.clone());
-        }
-        locals.push(self.terms.local(term, expr.span));
-        Ok(Atom::Place(locals[locals.len() - 1], 0))
+    /// The components of `expr`, under a new local if they have to be computed.
+    fn atoms(&mut self, expr: &'a Expr) -> Build<Vec<Atom>> {
+        let term = self.term(expr)?;
+        Ok(self.name(term, expr.width, expr.span))
     }
 
-    fn atom_term(&mut self, atom: Atom) -> TermId {
-        let known = match atom {
-            Atom::Place(root, depth) => self
-                .known_tops(root)
-                .find(|(from, _)| *from <= depth)
-                .map(|(from, top)| prefix(&constant(top), depth - from)),
-            Atom::Const(_) => None,
+    fn atom(&mut self, expr: &'a Expr) -> Build<Atom> {
+        Ok(self.atoms(expr)?.remove(0))
+    }
+
+    fn name(&mut self, term: TermId, width: usize, span: Span) -> Vec<Atom> {
+        if let Term::Atoms(atoms) = self.terms.term(term) {
+            return atoms.clone();
+        }
+        let first = self.terms.name_local(term, width, span);
+        self.locals.push(first);
+        (first..first + width).map(|root| Atom::Place(root, 0)).collect()
+    }
+
+    fn single(&mut self, atom: Atom, span: Span) -> TermId {
+        let is_zero =
+            matches!(atom, Atom::Place(root, depth) if self.most(root).is_some_and(|most| most <= depth));
+        self.terms.intern(Term::Atoms(vec![if is_zero { Atom::constant(0_u8) } else { atom }]), span)
+    }
+
+    fn call(&mut self, callee: DefId, values: Vec<(Atom, Span)>, span: Span) -> TermId {
+        let normal = self.functions.definitions.list[callee].sequent.normal;
+        let argument = |(position, (value, span))| Argument {
+            value,
+            sort: Sort::of(position < normal),
+            descends: false,
+            span,
         };
-        self.terms.intern(Term::Atom(known.unwrap_or(atom)))
-    }
-
-    fn succ(&mut self, bit: bool, operand: TermId) -> TermId {
-        match *self.terms.term(operand) {
-            Term::Atom(Atom::Const(ref number)) => self.atom_term(constant(number.followed_by(&[bit]))),
-            Term::Atom(Atom::Place(root, depth @ 1..)) if self.known_bit(root, depth - 1) == Some(bit) => {
-                self.atom_term(Atom::Place(root, depth - 1))
-            }
-            _ => self.terms.intern(Term::Succ(bit, operand)),
+        let mut args: Vec<Argument> = values.into_iter().enumerate().map(argument).collect();
+        let recursive = self.functions.together(callee, self.id);
+        if recursive {
+            self.trace_to_parameters(&mut args);
         }
+        self.terms.intern(Term::Call(Call { callee, args, recursive, span }), span)
     }
 
-    fn call(&mut self, callee: DefId, args: &'a [Expr], span: Span, locals: &mut Vec<Root>) -> Build<TermId> {
-        let recursive = self.elaborator.together(callee, self.instance.id);
-        let mut arguments = Vec::new();
-        for arg in args {
-            let value = self.atom(arg, locals)?;
-            let descended = recursive && matches!(&value, Atom::Const(number) if self.is_descended(number));
-            arguments.push(Argument { value, descended, span: arg.span });
+    /// The last `width` bits of `atom`.
+    fn field(&mut self, atom: &Atom, width: usize) -> Atom {
+        let field = match *atom {
+            Atom::Const(ref number) => return Atom::constant(low(number, width)),
+            Atom::Place(root, depth) => match self.terms.field(root) {
+                Some(outer) => Field {
+                    of: outer.of,
+                    depth: outer.depth + depth,
+                    width: width.min(outer.width.saturating_sub(depth)),
+                },
+                None => Field { of: root, depth, width },
+            },
+        };
+        if field.width == 0 { Atom::constant(0_u8) } else { Atom::Place(self.terms.name_field(field), 0) }
+    }
+
+    fn view(&mut self, columns: &[Atom], view: View, span: Span) -> Build<Atom> {
+        let rest = prefix(&columns[view.column], view.depth, span)?;
+        Ok(view.width.map_or(rest.clone(), |width| self.field(&rest, width)))
+    }
+
+    fn matched(&mut self, cases: &'a Match, span: Span) -> Build<TermId> {
+        let mut columns = Vec::new();
+        for tested in &cases.tested {
+            columns.extend(self.atoms(tested)?);
         }
-        let normal = self.elaborator.definitions[callee].sequent.normal;
-        Ok(self.terms.intern(Term::Call(Call { callee, args: arguments, normal, recursive, span })))
+        self.spend(cases.decisions.len() / 16, span)?;
+        let subjects =
+            cases.subjects.iter().map(|&view| self.view(&columns, view, span)).collect::<Build<_>>()?;
+        self.decision(&mut Matching { cases, subjects, done: vec![None; cases.decisions.len()], span }, 0)
     }
 
-    fn decision(
-        &mut self,
-        cases: &'a Match,
-        columns: &[Atom],
-        index: usize,
-        done: &mut [Option<TermId>],
-    ) -> Build<TermId> {
-        if let Some(term) = done[index] {
+    fn decision(&mut self, matching: &mut Matching<'a>, index: usize) -> Build<TermId> {
+        if let Some(term) = matching.done[index] {
             return Ok(term);
         }
+        let cases = matching.cases;
+        self.spend(4, matching.span)?;
         let term = deeper(|| match cases.decisions[index] {
-            Decision::Nothing | Decision::Impossible => Ok(self.terms.intern(Term::Impossible)),
-            Decision::Test { column, depth, next, span } => {
-                let outcome = |bit: Option<bool>| next[bit.map_or(0, |bit| 1 + usize::from(bit))];
-                let (root, depth) = match &columns[column] {
-                    Atom::Const(number) => {
-                        return self.decision(cases, columns, outcome(number.view().bit(depth as u64)), done);
-                    }
-                    Atom::Place(root, dropped) => (*root, dropped + depth),
-                };
-                if let Some(bit) = self.known_bit(root, depth) {
-                    return self.decision(cases, columns, outcome(Some(bit)), done);
-                }
-                let mut arms = [0; 3];
-                for (arm, next) in arms.iter_mut().zip(next) {
-                    *arm = self.decision(cases, columns, next, done)?;
-                }
-                self.spend(4, span)?;
-                Ok(self.terms.intern(Term::Test { root, depth, arms, span }))
+            Decision::Nothing | Decision::Impossible => {
+                Ok(self.terms.intern(Term::Impossible, matching.span))
+            }
+            Decision::Look { subject, depth, next, span } => {
+                let tested = prefix(&matching.subjects[subject], depth, span)?;
+                self.look(&tested, span, |unfolder, outcome| unfolder.decision(matching, next[outcome]))
+            }
+            Decision::Equal { subject, depth, width, ref value, next, span } => {
+                let tested = self.view(&matching.subjects, View { column: subject, depth, width }, span)?;
+                self.equal(&tested, value, span, |unfolder, outcome| {
+                    unfolder.decision(matching, next[outcome])
+                })
             }
             Decision::Arm(arm, ref named) => {
-                let (arm, outer) = (&cases.arms[arm], self.matched.len());
-                named
-                    .iter()
-                    .for_each(|&(variable, bit)| self.values[variable] = constant(u64::from(bit).into()));
-                arm.prefixes.iter().for_each(|&(variable, column, depth)| {
-                    self.values[variable] = prefix(&columns[column], depth)
-                });
-                for (column, row) in columns.iter().zip(&arm.rows) {
-                    if let Atom::Place(root, depth) = *column {
-                        self.matched.push(Matched { root, depth, row });
-                    }
-                }
-                let term = self.expr(&arm.body);
-                self.matched.truncate(outer);
-                term
+                let arm = &cases.arms[arm];
+                self.block(arm.body.span, |unfolder| unfolder.arm(arm, named, &matching.subjects))
             }
         })?;
-        Ok(*done[index].insert(term))
+        Ok(*matching.done[index].insert(term))
     }
 
-    /// The last bit of a root less `depth` bits, if an enclosing pattern has shown it.
-    fn known_bit(&self, root: Root, depth: usize) -> Option<bool> {
-        self.matched.iter().filter(|matched| matched.root == root).find_map(|matched| {
-            match matched.row.bits.get(depth.checked_sub(matched.depth)?)? {
-                RowBit::Fixed(bit) => Some(*bit),
-                RowBit::Named(variable) => Some(self.values[*variable] != constant(Number::ZERO)),
-                RowBit::Any => None,
+    fn arm(&mut self, arm: &'a Arm, named: &[(usize, bool)], subjects: &[Atom]) -> Build<TermId> {
+        for &(variable, view) in &arm.variables {
+            self.values[variable] = self.view(subjects, view, arm.body.span)?;
+        }
+        for &(index, bit) in named {
+            self.values[arm.variables[index].0] = Atom::constant(bit);
+        }
+        for row in &arm.rows {
+            let variables = arm.variables.iter().map(|&(variable, _)| variable).collect();
+            self.assume(&subjects[row.subject], Claim::Matches(row, variables));
+        }
+        for (subject, &least) in subjects.iter().zip(&arm.least).filter(|(_, least)| **least > 0) {
+            self.assume(subject, Claim::Least(least));
+        }
+        self.term(&arm.body)
+    }
+
+    /// A test of whether `tested` is 0, even or odd. `arm` makes the term for each that is possible.
+    fn look(
+        &mut self,
+        tested: &Atom,
+        span: Span,
+        mut arm: impl FnMut(&mut Self, usize) -> Build<TermId>,
+    ) -> Build<TermId> {
+        let (root, depth) = match *tested {
+            Atom::Const(ref number) => return arm(self, length(number).min(1) + usize::from(number.bit(0))),
+            Atom::Place(root, depth) => (root, depth),
+        };
+        if self.most(root).is_some_and(|most| most <= depth) {
+            return arm(self, 0);
+        }
+        if let Some(bit) = self.known_bit(root, depth) {
+            return arm(self, 1 + usize::from(bit));
+        }
+        let zero =
+            if depth < self.least(root) { self.terms.intern(Term::Impossible, span) } else { arm(self, 0)? };
+        let arms = vec![zero, arm(self, 1)?, arm(self, 2)?];
+        Ok(self.terms.intern(Term::Test { root, depth, constant: None, arms, span }, span))
+    }
+
+    /// A test of whether `tested` differs from `value` or equals it.
+    fn equal(
+        &mut self,
+        tested: &Atom,
+        value: &Rc<BigUint>,
+        span: Span,
+        mut arm: impl FnMut(&mut Self, usize) -> Build<TermId>,
+    ) -> Build<TermId> {
+        match *tested {
+            _ if length(value) == 0 => {
+                self.look(tested, span, |unfolder, outcome| arm(unfolder, usize::from(outcome == 0)))
             }
-        })
-    }
-
-    /// Where patterns have shown a root's end: the longest prefix that is wholly known, and the bits after it.
-    fn known_tops(&self, root: Root) -> impl Iterator<Item = (usize, Number)> {
-        self.matched.iter().filter(move |matched| matched.root == root && matched.row.ends).map(
-            move |matched| {
-                let end = matched.depth + matched.row.bits.len();
-                let bits: Vec<bool> = (0..end).rev().map_while(|depth| self.known_bit(root, depth)).collect();
-                (end - bits.len(), Number::ZERO.followed_by(&bits))
-            },
-        )
-    }
-
-    fn is_descended(&self, number: &Number) -> bool {
-        let extends = |whole: &Number| number.view().is_prefix_of(whole.view());
-        number.is_zero()
-            || self.instance.fixed.iter().flatten().any(|fixed| extends(fixed))
-            || (0..self.instance.fixed.len())
-                .any(|param| self.known_tops(param).any(|(_, top)| extends(&top)))
+            Atom::Const(ref number) => arm(self, usize::from(number == value)),
+            Atom::Place(root, depth) if self.most(root).is_some_and(|most| most < depth + length(value)) => {
+                arm(self, 0)
+            }
+            Atom::Place(root, depth) => {
+                let arms = vec![arm(self, 0)?, arm(self, 1)?];
+                Ok(self
+                    .terms
+                    .intern(Term::Test { root, depth, constant: Some(value.clone()), arms, span }, span))
+            }
+        }
     }
 
     fn spend(&mut self, work: usize, span: Span) -> Build<()> {
@@ -214,14 +277,20 @@ impl<'a> Unfolder<'a> {
     }
 }
 
-fn constant(number: Number) -> Atom {
-    Atom::Const(Arc::new(number))
+/// A match that is being unfolded.
+struct Matching<'a> {
+    cases: &'a Match,
+    subjects: Vec<Atom>,
+    /// The term of each decision that has one.
+    done: Vec<Option<TermId>>,
+    span: Span,
 }
 
-fn prefix(atom: &Atom, drop: usize) -> Atom {
+fn prefix(atom: &Atom, drop: usize, span: Span) -> Build<Atom> {
     match atom {
-        _ if drop == 0 => atom.clone(),
-        Atom::Const(number) => constant(number.view().prefix(drop as u64).into()),
-        Atom::Place(root, depth) => Atom::Place(*root, depth + drop),
+        _ if drop == 0 => Ok(atom.clone()),
+        Atom::Const(number) => Ok(Atom::constant(&**number >> drop)),
+        Atom::Place(_, depth) if depth + drop > capacity::DEPTH_BITS => Err(TooLarge::Depth(span)),
+        Atom::Place(root, depth) => Ok(Atom::Place(*root, depth + drop)),
     }
 }

@@ -6,14 +6,20 @@ pub const SOURCE_BYTES: usize = 64 << 20;
 pub const NESTING: usize = 4096;
 /// The arguments of a definition, and the types on the left of any sequent.
 pub const ARITY: usize = cbcc_ir::text::MAX_ARITY;
+/// The components of a tuple.
+pub const TUPLE: usize = cbcc_ir::MAX_WIDTH;
+/// The bits of one field, and the greatest numeral that counts as one on the right of a shift.
+pub const FIELD_BITS: usize = 1 << 24;
+/// How far from its end a number is taken apart, by patterns and by shifts with numerals together.
+pub const DEPTH_BITS: usize = 1 << 30;
 /// The work, in table cells, of turning the patterns of one definition into tests.
 pub const PATTERN_WORK: usize = 16 << 20;
-/// The copies of functions, each with some arguments absent, that recursive calls may need.
-pub const INSTANCES: usize = 50_000;
 /// The rule applications that all definitions together elaborate to.
 pub const RULES: usize = 4 << 20;
 /// The files that a program imports, directly or not.
 pub const IMPORTS: usize = 1024;
+/// The rule applications that derived rules expand to.
+pub const EXPANDED_RULES: usize = 1 << 20;
 /// The rule applications in a cycle normal form.
 pub const CYCLE_NF_RULES: usize = 100_000;
 /// The rule applications in a picture.

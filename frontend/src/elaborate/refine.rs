@@ -1,0 +1,138 @@
+//! A second try for equations whose proof fails a condition on a path that no argument takes.
+//!
+//! ```text
+//! fn f(0) = 0    fn f(x) = g(x)    fn g(y) = f(p(y))
+//! ```
+//!
+//! `g` shortens `y` with `drop`, which is no progress, since `y` may be 0. But `f` calls `g` only where it
+//! is not. So the group's proof is copied once for each state of knowledge that its tests lead to. In the
+//! copies a test whose outcome is known has one branch, and a `drop` of what is known not to be 0 is a
+//! `cond_box`. They compute the same, since all that they leave out is unreachable.
+//!
+//! The copies can be many, so the search has a budget in proportion to the proof. They also split one
+//! recursion into several, so they are kept only if the kernel's verdict on them is better.
+
+mod knowledge;
+mod states;
+
+use rustc_hash::FxHashMap;
+
+use super::builder::{Builder, Landmark};
+use crate::{Checked, Condition, Conditions, Node, NodeId, kernel};
+use states::{Copies, Strategy};
+
+/// Checks the derivation in `builder`, and improves it where that helps. The first `roots` nodes stay
+/// where they are, and `builder` keeps all but the derivation.
+pub(super) fn check(builder: &mut Builder, roots: usize) -> Checked {
+    let mut checked = check_steps(builder);
+    for strategy in [Strategy::AllFacts, Strategy::Constants] {
+        // A group's gain may show only once those that it calls have had theirs.
+        for _ in 0..2 {
+            let (next, gained) = round(builder, checked, roots, strategy);
+            checked = next;
+            if !gained {
+                break;
+            }
+        }
+    }
+    checked
+}
+
+fn check_steps(builder: &mut Builder) -> Checked {
+    kernel::check(std::mem::take(&mut builder.derivation)).expect("the elaborator builds only correct steps")
+}
+
+/// Tries `strategy` on each group that fails a condition, and says whether any gained by it.
+fn round(builder: &mut Builder, checked: Checked, roots: usize, strategy: Strategy) -> (Checked, bool) {
+    let candidates = candidates(builder, &checked, roots, strategy);
+    if candidates.is_empty() {
+        return (checked, false);
+    }
+    builder.derivation = checked.into_derivation();
+    let mut built = Vec::new();
+    for copies in candidates {
+        // A copy that is past a limit is never referred to, and goes with the other leftovers.
+        built.extend(copies.build(builder).ok());
+    }
+    let copies = built.iter().flatten().map(|&(_, copy)| copy);
+    let moved = keep_reached(builder, roots, copies.collect(), &FxHashMap::default());
+    let checked = check_steps(builder);
+
+    let mut adopted = FxHashMap::default();
+    for pairs in built {
+        let verdicts = || {
+            pairs.iter().map(|&(root, copy)| [root, moved[copy.index()]].map(|node| checked.verdict(node)))
+        };
+        if verdicts().any(|[old, new]| gains(new, old)) && !verdicts().any(|[old, new]| gains(old, new)) {
+            adopted.extend(pairs.iter().map(|&(root, copy)| (moved[copy.index()], root)));
+        }
+    }
+    builder.derivation = checked.into_derivation();
+    for (&copy, &root) in &adopted {
+        builder.derivation.nodes[root] = builder.derivation.nodes[copy];
+        builder.origins[root.index()] = builder.origins[copy.index()];
+    }
+    keep_reached(builder, roots, Vec::new(), &adopted);
+    (check_steps(builder), !adopted.is_empty())
+}
+
+/// Whether some condition holds in `one` and not in `other`.
+fn gains(one: Conditions, other: Conditions) -> bool {
+    Condition::ALL.into_iter().any(|condition| one.holds(condition) && !other.holds(condition))
+}
+
+/// The copies for each group that fails a condition, where they differ from it in a way that may help.
+fn candidates(builder: &Builder, checked: &Checked, roots: usize, strategy: Strategy) -> Vec<Copies> {
+    let mut failing: Vec<(u32, NodeId)> = (0..roots)
+        .map(NodeId::at)
+        .filter(|&root| !checked.verdict(root).all_hold())
+        .filter_map(|root| Some((builder.groups[root.index()]?, root)))
+        .collect();
+    if failing.is_empty() {
+        return Vec::new();
+    }
+    failing.sort_unstable();
+    let mut sizes = vec![0; roots];
+    for &group in builder.groups.iter().flatten() {
+        sizes[group as usize] += 1;
+    }
+    let explore = |members: &[(u32, NodeId)]| {
+        let roots: Vec<NodeId> = members.iter().map(|&(_, root)| root).collect();
+        Copies::explore(checked, builder, &roots, strategy, sizes[members[0].0 as usize])
+    };
+    failing.chunk_by(|one, other| one.0 == other.0).filter_map(explore).collect()
+}
+
+/// Replaces each premise in `aliases`, and drops the nodes that neither a root nor one of `others` reaches.
+/// Gives the new id of each node that stays.
+fn keep_reached(
+    builder: &mut Builder,
+    roots: usize,
+    others: Vec<NodeId>,
+    aliases: &FxHashMap<NodeId, NodeId>,
+) -> Vec<NodeId> {
+    let renamed = |node: &Node, rename: &dyn Fn(NodeId) -> NodeId| {
+        let premises: Vec<NodeId> = node.premises().iter().map(|&premise| rename(premise)).collect();
+        Node::new(node.rule, node.sequent, &premises)
+    };
+    if !aliases.is_empty() {
+        for node in builder.derivation.nodes.values_mut() {
+            *node = renamed(node, &|premise| aliases.get(&premise).copied().unwrap_or(premise));
+        }
+    }
+    let reached = builder.derivation.reached_from((0..roots).map(NodeId::at).chain(others));
+    let kept = || (0..reached.len()).filter(|&index| reached[index]);
+    let mut moved = vec![NodeId::at(0); reached.len()];
+    for (new, old) in kept().enumerate() {
+        moved[old] = NodeId::at(new);
+    }
+    let nodes = &builder.derivation.nodes;
+    builder.derivation.nodes =
+        kept().map(|old| renamed(&nodes[NodeId::at(old)], &|premise| moved[premise.index()])).collect();
+    builder.origins = kept().map(|old| builder.origins[old]).collect();
+    builder.groups = kept().map(|old| builder.groups[old]).collect();
+    let landmarks: Vec<(NodeId, Landmark)> =
+        builder.landmarks.drain().filter(|(old, _)| reached[old.index()]).collect();
+    builder.landmarks.extend(landmarks.into_iter().map(|(old, landmark)| (moved[old.index()], landmark)));
+    moved
+}
