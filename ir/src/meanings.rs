@@ -90,6 +90,15 @@ impl Meanings {
         lower::lower(&program.functions[id], self.statements[id.index()].as_ref()?, Some(fallback))
     }
 
+    /// Whether the statements about the members of `group` can be proved of `program`, which is another
+    /// version of the one that they were found in. Those about other functions are taken on trust.
+    pub fn still_hold(&self, program: &Program, group: &Group) -> bool {
+        let mut proved = self.statements.clone();
+        let claim = |&id: &FuncId| Some((id, proved[id.index()].take()?));
+        let claims: Vec<(FuncId, Statement)> = group.members.iter().filter_map(claim).collect();
+        proof::prove(&Context { program, group, proved: &proved }, &claims, &mut { proof::FUEL })
+    }
+
     /// Returns whether anything was proved.
     fn add(&mut self, program: &Program, group: &Group) -> bool {
         let found = search::statements(&Context { program, group, proved: &self.statements });

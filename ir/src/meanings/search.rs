@@ -9,7 +9,7 @@ mod references;
 mod samples;
 
 use super::context::Context;
-use super::proof::prove;
+use super::proof::{FUEL, prove};
 use super::term::Statement;
 use crate::{FuncId, graph};
 use conjecture::{Conjecture, conjecture};
@@ -17,8 +17,6 @@ use guards::Effort;
 
 /// The most members of a group that is tried.
 const MAX_MEMBERS: usize = 24;
-/// The work that all the proofs about one group may take, in rows of inequalities.
-const FUEL: usize = 300_000;
 /// What guards are guessed from at first, and again if their proof fails.
 const EFFORTS: [Effort; 2] = [Effort { count: 320, length: 4 }, Effort { count: 2000, length: 6 }];
 

@@ -10,7 +10,7 @@ use super::conjecture::Conjecture;
 use super::cover::{Set, weakest_cover};
 use super::samples::{Dice, Runner, Values, values};
 use crate::FuncId;
-use crate::Primitive::{Add, And, CountOnes, Equal, Gcd, Length, Less, Multiply};
+use crate::Primitive::{Add, And, CountOnes, Divide, Equal, Gcd, Length, Less, Multiply, Remainder};
 use crate::meanings::context::Context;
 use crate::meanings::term::Term::{Const, Param};
 use crate::meanings::term::{Bound, Statement, Term};
@@ -180,6 +180,13 @@ impl Pool {
                 _ => {}
             }
         }
+        // The numbers in a long division are at most the dividend, and also below twice the divisor.
+        if let Some([dividend @ Param(_), divisor]) = results.iter().find_map(division) {
+            let doubled = divisor.clone() + divisor.clone() + Const(1);
+            let largest =
+                Const(0).below(divisor.clone()).choose(dividend.clone().min(doubled), dividend.clone());
+            self.add(largest.length(), 0..=0, room());
+        }
         for result in results.iter().filter(|result| is_cheap(result)) {
             self.add(result.clone().length(), 0..=1, room());
         }
@@ -214,5 +221,14 @@ fn is_cheap(result: &Term) -> bool {
         Param(_) | Const(_) => true,
         Term::Apply(Add | Multiply | Length | CountOnes, operands) => operands.iter().all(is_cheap),
         _ => false,
+    }
+}
+
+/// The operands of the quotient or remainder that `result` is, unless the divisor is 0.
+fn division(result: &Term) -> Option<&[Term]> {
+    match result {
+        Term::Apply(Divide | Remainder, operands) => Some(operands),
+        Term::If(parts) => division(&parts.1),
+        _ => None,
     }
 }

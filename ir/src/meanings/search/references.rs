@@ -72,6 +72,14 @@ fn nonzero(value: Term) -> Bound {
     Const(0).below(value)
 }
 
+/// `a + 1`, except that a carry which outlasts the clock `b` becomes the highest bit.
+fn successor_until_clock_ends() -> Term {
+    let whole = || a() + Const(1);
+    // The lesser of the two, written so that ranges show it to be at most the successor.
+    let lost = whole() - (whole() - two_to(b().length()));
+    a().length().at_most(b().length()).choose(whole(), nonzero(cut(whole(), b())).choose(whole(), lost))
+}
+
 #[derive(Default)]
 struct List(Vec<Reference>);
 
@@ -95,6 +103,7 @@ impl List {
             self.add(3, cut(a() + two_to(c().length()) - cut(b(), c()) - carry(), c()));
         }
         self.add(2, cut(a() + Const(1), b()));
+        self.add(2, successor_until_clock_ends());
         self.add(2, cut(a(), b()) + Const(1));
         self.add_where(2, a() + b(), vec![is_bit(b())]);
         self.add_where(2, a() - b(), vec![is_bit(b()), b().at_most(a())]);
