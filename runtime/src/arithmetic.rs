@@ -14,12 +14,13 @@ mod fields;
 mod linear;
 mod long;
 mod reading;
+mod residues;
 mod short;
 #[cfg(test)]
 mod tests;
 
-pub use by_word::remainder_by_word;
 pub use fields::{join, low, shift_left};
 pub use linear::{add, and, or, subtract, xor};
 pub use long::{divide, gcd, multiply, remainder, root};
 pub use reading::{compare, count_ones};
+pub use residues::remainder_by_word;

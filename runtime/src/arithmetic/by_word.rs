@@ -1,23 +1,67 @@
-//! Division by one word, on the stored words themselves: it goes from the top, as they do.
+//! Products and quotients by one word, on the stored words themselves, and in place where they can be.
 
-use crate::cpu::{Lanes, vectorised};
+use crate::cpu::Lanes;
 use crate::limbs::WordDivisor;
-use crate::metering::{Meter, RUN_WORDS, Stop};
+use crate::metering::{RUN_WORDS, Stop};
 use crate::strings::{Heap, Value, View};
 
-/// From so many words, a remainder is worth folding four words at a time, if the divisor has room to spare.
-pub(super) const FOLDED: usize = 12;
-const FOLDED_DIVISOR_BITS: u32 = 61;
-/// Likewise in so many independent columns, which the compiler turns into vectors.
-pub(super) const IN_COLUMNS: usize = 256;
-const COLUMNS: usize = 32;
-const COLUMN_DIVISOR_BITS: u32 = 30;
+/// The length of `x · factor`, unless the top word of `x` leaves it open. Neither is 0.
+#[inline]
+pub(super) fn product_bits(x: View<'_>, factor: u64) -> Option<u64> {
+    let (_, top) = x.top().carrying_mul(factor << factor.leading_zeros(), 0);
+    // The other words carry at most 1 into it.
+    if top == u64::MAX >> 1 {
+        return None;
+    }
+    Some(x.bits() + u64::from(63 - factor.leading_zeros()) + (top >> 63))
+}
 
-/// Any word but 0, ready to take remainders by.
-#[derive(Clone, Copy)]
-struct Modulus {
-    shifted: WordDivisor,
-    shift: u64,
+/// `x · factor`, which has `len` bits. `x` has at least 64.
+///
+/// Read as binary fractions, both start with a 1. So their product does too, or does once it is doubled.
+pub(super) fn multiply_by_word<'h>(
+    heap: &'h Heap,
+    x: Value<'h>,
+    factor: u64,
+    len: u64,
+) -> Result<Value<'h>, Stop> {
+    let doubles = len < x.bits() + u64::from(64 - factor.leading_zeros());
+    let (factor, source) = (factor << factor.leading_zeros(), x.view().raw().words());
+    let last = ((x.bits() - 1) / 64) as usize;
+    let (mut below, mut carry) = x.view().stored_word(last).carrying_mul(factor, 0);
+    let placed = |word: u64, below: u64| if doubles { word.funnel(below, 1) } else { word };
+    // SAFETY: all words of the product are written. Where it replaces `x`, each has been read by then.
+    unsafe {
+        let product = result_for(heap, &x, len)?;
+        let out = product.view().raw().words();
+        if len > 64 * (last as u64 + 1) {
+            out.add(last + 1).write(placed(below, 0));
+        }
+        let mut left = last;
+        while left > 0 {
+            let run = left.min(RUN_WORDS);
+            for index in (left - run..left).rev() {
+                let word;
+                (word, carry) = source.add(index).read().carrying_mul(factor, carry);
+                out.add(index + 1).write(placed(word, below));
+                below = word;
+            }
+            left -= run;
+            heap.meter().spend(run as u64)?;
+        }
+        out.write(placed(carry, below));
+        Ok(product)
+    }
+}
+
+/// Room for a result of `len` bits, which is the buffer of `x` if that will do.
+///
+/// # Safety
+/// As for [`Value::unwritten`], and the caller owns `x` and allows for its being overwritten.
+#[inline(always)]
+unsafe fn result_for<'h>(heap: &'h Heap, x: &Value<'h>, len: u64) -> Result<Value<'h>, Stop> {
+    // SAFETY: passed on from the caller.
+    unsafe { if len <= x.own_capacity() { Ok(x.clone().reused(len)) } else { Value::unwritten(heap, len) } }
 }
 
 /// `x / divisor`, where `x` has more than 128 bits and `divisor` is not 0.
@@ -34,11 +78,7 @@ pub(super) fn divide_by_word<'h>(heap: &'h Heap, x: Value<'h>, divisor: u64) -> 
     let (divisor, mut remainder) = (WordDivisor::new(shifted), before >> u32::from(halves));
     // SAFETY: all words of the quotient are written. Where it replaces `x`, each has been read by then.
     unsafe {
-        let (quotient, _x) = if len <= x.own_capacity() {
-            (x.reused(len), None)
-        } else {
-            (Value::unwritten(heap, len)?, Some(x))
-        };
+        let quotient = result_for(heap, &x, len)?;
         let out = quotient.view().raw().words();
         for start in (0..words).step_by(RUN_WORDS) {
             let end = words.min(start + RUN_WORDS);
@@ -53,102 +93,5 @@ pub(super) fn divide_by_word<'h>(heap: &'h Heap, x: Value<'h>, divisor: u64) -> 
             heap.meter().spend(4 * (end - start) as u64)?;
         }
         Ok(quotient)
-    }
-}
-
-/// `x mod divisor`, or 0 if `divisor` is 0.
-pub fn remainder_by_word(meter: &Meter, x: View<'_>, divisor: u64) -> Result<u64, Stop> {
-    if divisor == 0 {
-        return Ok(0);
-    } else if divisor.is_power_of_two() {
-        return Ok(x.low_word() & (divisor - 1));
-    } else if let Some(double) = x.to_u128() {
-        return Ok((double % u128::from(divisor)) as u64);
-    }
-    let shift = u64::from(divisor.leading_zeros());
-    let modulus = Modulus { shifted: WordDivisor::new(divisor << shift), shift };
-    let mut remainder = 0;
-    for run in x.whole_words().chunks(RUN_WORDS) {
-        remainder = if run.len() >= IN_COLUMNS && divisor >> COLUMN_DIVISOR_BITS == 0 {
-            modulus.in_columns(remainder, run)
-        } else if run.len() >= FOLDED && divisor >> FOLDED_DIVISOR_BITS == 0 {
-            modulus.folded(remainder, run)
-        } else {
-            modulus.word_by_word(remainder, run)
-        };
-        meter.spend(run.len() as u64)?;
-    }
-    let last = u128::from(remainder) << (x.bits() % 64) | u128::from(x.tail());
-    Ok(modulus.reduce((last >> 64) as u64, last as u64))
-}
-
-impl Modulus {
-    /// The remainder of two words, where `high` is one already.
-    #[inline(always)]
-    fn reduce(self, high: u64, low: u64) -> u64 {
-        self.shifted.divide(high.funnel(low, self.shift), low << self.shift).1 >> self.shift
-    }
-
-    #[inline(always)]
-    fn times(self, x: u64, y: u64) -> u64 {
-        let (low, high) = x.carrying_mul(y, 0);
-        self.reduce(high, low)
-    }
-
-    /// Like the two methods after it, gives the remainder of `remainder` followed by `words`.
-    fn word_by_word(self, remainder: u64, words: &[u64]) -> u64 {
-        let mut shifted = remainder << self.shift;
-        for &word in words {
-            shifted = self.shifted.divide(shifted | 0.funnel(word, self.shift), word << self.shift).1;
-        }
-        shifted >> self.shift
-    }
-
-    /// Multiplies each word by the remainder of its power of B. Five such products fit in two words, so
-    /// nothing is divided until the end.
-    fn folded(self, remainder: u64, words: &[u64]) -> u64 {
-        let first = self.reduce(1, 0);
-        let second = self.reduce(first, 0);
-        let (third, fourth) = (self.reduce(second, 0), self.times(second, second));
-        let fifth = self.reduce(fourth, 0);
-        let times = |word: u64, power: u64| u128::from(word) * u128::from(power);
-        let (blocks, rest) = words.as_chunks();
-        let mut sum = u128::from(remainder);
-        for &[a, b, c, d] in blocks {
-            let block = times(a, third) + times(b, second) + times(c, first) + u128::from(d);
-            sum = block + times(sum as u64, fourth) + times((sum >> 64) as u64, fifth);
-        }
-        for &word in rest {
-            sum = u128::from(word) + times(sum as u64, first) + times((sum >> 64) as u64, second);
-        }
-        self.word_by_word(0, &[(sum >> 64) as u64, sum as u64])
-    }
-
-    /// Folds every `COLUMNS`th word into one, with products of half words. The columns are then the words
-    /// of a short number with the same remainder.
-    fn in_columns(self, remainder: u64, words: &[u64]) -> u64 {
-        let half = self.reduce(0, 1 << 32);
-        let mut row = self.reduce(1, 0);
-        for _ in 0..COLUMNS.ilog2() {
-            row = self.times(row, row);
-        }
-        let powers = [half, row, self.times(row, half)].map(|power| power as u32);
-        let (rows, rest) = words.as_chunks::<COLUMNS>();
-        let mut columns = [0; COLUMNS];
-        columns[COLUMNS - 1] = remainder;
-        let columns = vectorised(
-            #[inline(always)]
-            move |_| {
-                let [half, row, row_and_half] = powers.map(u64::from);
-                for words in rows {
-                    for (sum, word) in columns.iter_mut().zip(words) {
-                        let before = (*sum >> 32) * row_and_half + (*sum & 0xffff_ffff) * row;
-                        *sum = before + (word >> 32) * half + (word & 0xffff_ffff);
-                    }
-                }
-                columns
-            },
-        );
-        self.folded(self.folded(0, &columns), rest)
     }
 }

@@ -1,8 +1,10 @@
-//! Operations that take more than linear time. They copy their operands to limbs, and the result back.
+//! Operations that take more than linear time. But for easy cases, they copy their operands to limbs, and
+//! the result back.
 
-use super::by_word::{divide_by_word, remainder_by_word};
+use super::by_word::{divide_by_word, multiply_by_word, product_bits};
 use super::fields::{low, shift_left};
 use super::reading::{compare, significant_bits};
+use super::residues::remainder_by_word;
 use super::short::{doubles, longer_first, replace};
 use crate::limbs;
 use crate::metering::{Meter, Scratch, Stop};
@@ -19,6 +21,10 @@ pub fn multiply<'h>(heap: &'h Heap, x: Value<'h>, y: Value<'h>) -> Result<Value<
         return Ok(Value::ZERO);
     } else if let Some(exponent) = exponent_of(meter, short.view())? {
         return shift_left(heap, long, exponent);
+    } else if let Some(word) = short.view().to_u64()
+        && let Some(len) = product_bits(long.view(), word)
+    {
+        return multiply_by_word(heap, long, word, len);
     }
     let (long_len, short_len) = (limbs_for(long.bits()), limbs_for(short.bits()));
     let is_square = compare(meter, long.view(), short.view())?.is_eq();

@@ -8,7 +8,7 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
 use self::operands::{Operand, awkward, big, in_heap, power, random};
-use super::by_word::{FOLDED, IN_COLUMNS};
+use super::residues::{FOLDED, IN_COLUMNS};
 use super::*;
 use crate::cpu::on_every_cpu;
 use crate::layout::INLINE_BITS;
@@ -259,7 +259,7 @@ fn divisions_by_the_same_few_divisors() {
 }
 
 #[test]
-fn divisions_by_one_word() {
+fn products_and_divisions_by_one_word() {
     for rng in &mut generators() {
         for limbs in [3, FOLDED, FOLDED + 2, IN_COLUMNS, IN_COLUMNS + 45] {
             for bits in around(rng, limbs) {
@@ -271,7 +271,11 @@ fn divisions_by_one_word() {
                     ] {
                         let multiple = awkward(rng, bits - divisor_bits) * &divisor;
                         for x in [power(bits) - 1_u8, random(rng, bits), &multiple - 1_u8, multiple] {
-                            check(rng, &DIVISIONS, &x, &divisor);
+                            check(rng, &[MULTIPLY, DIVISIONS[0], DIVISIONS[1]], &x, &divisor);
+                        }
+                        // Here the last bit decides the length of the product.
+                        for x in [power(bits) / &divisor, power(bits) / &divisor + 1_u8] {
+                            check(rng, &[MULTIPLY], &x, &divisor);
                         }
                     }
                 }

@@ -7,7 +7,7 @@ use rand::rngs::SmallRng;
 
 use super::operands::random;
 use super::{DIVISIONS, GCD, LINEAR, MULTIPLY, ROOT};
-use crate::arithmetic::{add, divide, join, low, or, shift_left, subtract, xor};
+use crate::arithmetic::{add, divide, join, low, multiply, or, shift_left, subtract, xor};
 use crate::{Heap, Limits, Number, Stop, Value};
 
 fn number(seed: u64, bits: u64) -> Number {
@@ -70,7 +70,7 @@ fn a_sole_owner_has_its_buffer_reused() {
     let (heap, long) = (Heap::new(Limits::NONE), number(1, 100_000));
     let mut x = Value::copied(&heap, long.view()).unwrap();
     let peak = heap.meter().peak();
-    for operation in [add, subtract, or, xor, divide] {
+    for operation in [add, subtract, or, xor, divide, multiply] {
         x = operation(&heap, x, Value::small(12345)).unwrap();
     }
     assert_eq!(heap.meter().peak(), peak);
