@@ -209,3 +209,6 @@ fn descends(change: &[Option<Thread>]) -> bool {
         ancestors.take(change.len()).any(|thread| usize::from(thread.from) == start)
     })
 }
+
+#[cfg(test)]
+mod tests;
