@@ -5,6 +5,7 @@ pub(crate) mod descent;
 pub(crate) mod facts;
 pub(crate) mod flow;
 pub(crate) mod groups;
-mod safety;
+mod prefixes;
+pub(crate) mod safety;
 pub(crate) mod shape;
 pub(crate) mod symbolic;

@@ -1,10 +1,15 @@
 //! The IR as text: `.cbir`. `docs/ir.md` describes it.
 
+mod bodies;
+mod cursor;
+mod declarations;
 mod lex;
+mod nesting;
 mod parse;
 mod print;
 
-pub use parse::{ParseError, Parsed, parse};
+pub use cursor::ParseError;
+pub use parse::{Parsed, parse};
 pub use print::{argument_list, print, signature};
 
 /// The most parameters of a function, in any notation.

@@ -2,7 +2,8 @@
 //!
 //! 1. every variable is defined once, and used only where its definition is in scope;
 //! 2. every call has as many arguments as its target has parameters, and a guarded call's target has
-//!    the caller's arity; a step binds as many variables as it has results, and a conditional's arms agree;
+//!    the caller's arity, or that of a recursion whose parameters the caller has inherited;
+//!    a step binds as many variables as it has results, and a conditional's arms agree;
 //! 3. constants and suffixes are within their sizes;
 //! 4. each group has at least the kind that its functions claim. In a prefix or nested group:
 //!    - a recursive call's normal arguments are 0 or prefixes of the caller's, each used at most once;
@@ -15,7 +16,7 @@
 
 use std::fmt;
 
-use crate::{Atom, Block, FuncId, Function, Groups, MAX_WIDTH, Op, Program, Step, Suffix};
+use crate::{Atom, Block, FuncId, Function, Groups, Guard, MAX_WIDTH, Op, Program, Step, Suffix};
 
 /// A broken rule.
 #[derive(Clone, Debug)]
@@ -28,12 +29,24 @@ pub struct VerifyError {
 
 /// Checks `program`, and returns its groups.
 pub fn verify(program: &Program) -> Result<Groups, VerifyError> {
+    match faults(program) {
+        (Some(groups), faults) if faults.is_empty() => Ok(groups),
+        (_, mut faults) => Err(faults.swap_remove(0)),
+    }
+}
+
+/// The first fault of each function. If none has one, the groups, and a fault for each that misses its claim.
+pub(crate) fn faults(program: &Program) -> (Option<Groups>, Vec<VerifyError>) {
+    let mut faults = Vec::new();
     for (id, function) in &program.functions {
-        let mut scope = Scope { program, function, vars: vec![State::Unseen; function.vars as usize] };
-        scope.vars[..function.arity()].fill(State::InScope);
-        scope
-            .block(&function.body, function.width())
-            .map_err(|fault| VerifyError { function: id, message: format!("`{}` {fault}", function.name) })?;
+        let mut vars = vec![State::InScope; function.arity()];
+        vars.resize(vars.len().max(function.vars as usize), State::Unseen);
+        if let Err(fault) = (Scope { program, function, vars }).block(&function.body, function.width()) {
+            faults.push(VerifyError { function: id, message: format!("`{}` {fault}", function.name) });
+        }
+    }
+    if !faults.is_empty() {
+        return (None, faults);
     }
     let groups = Groups::of(program);
     for group in groups.list.values() {
@@ -45,10 +58,10 @@ pub fn verify(program: &Program) -> Result<Groups, VerifyError> {
                 "`{}` does not belong in a {claim} group: {reason}",
                 program.functions[*function].name
             );
-            return Err(VerifyError { function: *function, message });
+            faults.push(VerifyError { function: *function, message });
         }
     }
-    Ok(groups)
+    (Some(groups), faults)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -99,11 +112,17 @@ impl Scope<'_> {
             Op::Call(callee, args) => {
                 (arity(*callee).is_some_and(|(_, all)| all == args.len()), "makes a call of the wrong arity")
             }
-            Op::Guarded { callee, args, .. } => (
-                arity(*callee) == Some((self.function.normal, args.len()))
-                    && args.len() == self.function.arity(),
-                "makes a guarded call to a function of another arity",
-            ),
+            Op::Guarded { callee, args, safe_too } => {
+                let callee =
+                    self.program.functions.get(*callee).filter(|callee| callee.arity() == args.len());
+                let fits = |callee: &Function| {
+                    let is_alike =
+                        (callee.normal, callee.arity()) == (self.function.normal, self.function.arity());
+                    (is_alike || self.function.inherited != (0, 0))
+                        && Guard::of(self.function, callee, *safe_too).is_some()
+                };
+                (callee.is_some_and(fits), "makes a guarded call to a function of another arity")
+            }
             Op::Oracle(oracle, args) => (
                 self.program.oracles.get(*oracle).is_some_and(|oracle| oracle.params.len() == args.len()),
                 "calls an oracle with the wrong arity",
@@ -137,3 +156,6 @@ impl fmt::Display for VerifyError {
 }
 
 impl std::error::Error for VerifyError {}
+
+#[cfg(test)]
+mod tests;

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use cbcc_frontend::{Code, DefId, Diagnostic, FileId, Form, Module, Sources, Span, normalise_name, suggest};
 use cbcc_ir::bounds::{Cost, Costs};
-use cbcc_ir::{FuncId, Group, GroupId, Groups, Op, OracleId, Program, passes, text};
+use cbcc_ir::{FuncId, Group, GroupId, Groups, Kind, Op, OracleId, Program, passes, text};
 
 use crate::error::{Error, ErrorKind};
 use crate::flaws::Flaws;
@@ -24,6 +24,8 @@ pub struct Analysed {
     own_costs: OnceLock<Costs>,
     /// By item, for an imported one that is asked about.
     imported_costs: Vec<OnceLock<Costs>>,
+    /// In `.cbir`, the functions whose recursion goes through inner groups, with the kind of the whole.
+    enclosing: Vec<(FuncId, Kind)>,
     flaws: OnceLock<Flaws>,
 }
 
@@ -56,7 +58,9 @@ impl Analysed {
         Self::new(Loaded::parse(text, notation, bindings)?)
     }
 
-    fn new(Loaded { sources, warnings, module, mut ir, spans, paths }: Loaded) -> Result<Self, Error> {
+    fn new(
+        Loaded { sources, warnings, module, mut ir, spans, enclosing, paths }: Loaded,
+    ) -> Result<Self, Error> {
         let groups = passes::normalise(&mut ir)?;
         // The definitions are the first functions, in order, and no pass moves or drops them.
         let mut items = Vec::new();
@@ -84,6 +88,7 @@ impl Analysed {
             items,
             own_costs,
             imported_costs,
+            enclosing,
             flaws,
         })
     }
@@ -216,7 +221,7 @@ impl Analysed {
 
     /// For a `.cbir` file, which has no proofs to be judged by.
     pub(crate) fn flaws(&self) -> &Flaws {
-        self.flaws.get_or_init(|| Flaws::of(&self.ir, &self.groups))
+        self.flaws.get_or_init(|| Flaws::of(&self.ir, &self.groups, &self.enclosing))
     }
 
     fn visible(&self, name: &str) -> Option<&Item> {

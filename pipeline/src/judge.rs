@@ -4,23 +4,17 @@ mod conditions;
 mod missing_bound;
 
 use cbcc_frontend::{Condition, Diagnostic, Form};
-use cbcc_ir::bounds::Growth;
 
 use crate::analysed::{Analysed, Item};
 use crate::error::Error;
-use crate::verdict::{Complexity, Requirement, System, Verdict};
+use crate::verdict::{Algebra, Complexity, Requirement, System, Verdict};
 
 impl Analysed {
     /// The verdict on a definition and all that it reaches.
     pub fn verdict(&self, item: &Item) -> Verdict {
         let [progressing, safe, left_leaning] = Condition::ALL.map(|condition| self.holds(item, condition));
-        let (safe, left_leaning) = (safe == Some(true), left_leaning == Some(true));
-        let system = match (progressing, safe, left_leaning) {
-            (Some(true), true, true) => System::Cb,
-            (Some(true), true, false) => System::Cnb,
-            (Some(true), false, _) => System::Progressing,
-            _ => System::Regular,
-        };
+        let (safe, left_leaning, system) =
+            (safe == Some(true), left_leaning == Some(true), self.system(item));
         let (cost, complexity) = (self.cost(item), self.complexity(item));
         let [length, calls] = [&cost.length, &cost.calls]
             .map(|bound| bound.as_ref().filter(|_| complexity <= Complexity::Elementary));
@@ -39,18 +33,39 @@ impl Analysed {
             time_degree,
             length_bound,
             call_bound,
+            polynomial_space: self.has_polynomial_space(item),
+            space_bound: cost.space.as_ref().map(|space| space.formula(self.ir(), item.function)),
+            algebra: self.algebra(item),
             oracles,
         }
     }
 
-    /// The class of its running time.
+    fn has_polynomial_space(&self, item: &Item) -> bool {
+        self.cost(item).space.is_some() || self.complexity(item) == Complexity::Polynomial
+    }
+
+    fn algebra(&self, item: &Item) -> Option<Algebra> {
+        let group = self.groups().id_of(item.function);
+        self.module().is_none().then(|| self.flaws().algebra(group))?
+    }
+
+    /// The class of its running time: the better of what its system guarantees and what the analysis proves.
     pub fn complexity(&self, item: &Item) -> Complexity {
-        match self.cost(item).growth {
-            Growth::Polynomial => Complexity::Polynomial,
-            Growth::Elementary => Complexity::Elementary,
-            Growth::Total => Complexity::Total,
-            Growth::Unbounded if self.holds(item, Condition::Progressing) == Some(true) => Complexity::Total,
-            Growth::Unbounded => Complexity::Unknown,
+        let guaranteed = match self.system(item) {
+            System::Cb => Complexity::Polynomial,
+            System::Cnb => Complexity::Elementary,
+            System::Progressing => Complexity::Total,
+            System::Regular => Complexity::Unknown,
+        };
+        guaranteed.min(self.cost(item).growth.into())
+    }
+
+    fn system(&self, item: &Item) -> System {
+        match Condition::ALL.map(|condition| self.holds(item, condition) == Some(true)) {
+            [true, true, true] => System::Cb,
+            [true, true, false] => System::Cnb,
+            [true, false, _] => System::Progressing,
+            [false, ..] => System::Regular,
         }
     }
 
@@ -69,6 +84,9 @@ impl Analysed {
             Requirement::Cnb => first_of(2),
             Requirement::Cb => first_of(3),
             Requirement::Elementary => at_worst(Complexity::Elementary),
+            Requirement::PolynomialSpace => self
+                .not_total(item)
+                .or_else(|| (!self.has_polynomial_space(item)).then(|| self.explain_missing_space(item))),
             Requirement::Polynomial => at_worst(Complexity::Polynomial),
         }
     }
@@ -91,9 +109,12 @@ impl Analysed {
             .module()
             .zip(item.definition)
             .is_some_and(|(module, id)| module.definitions[id].form == Form::Proof);
-        if !is_proof && self.complexity(item) != Complexity::Unknown {
+        if is_proof {
+            return self.explain(item, Condition::Progressing);
+        }
+        if self.complexity(item) != Complexity::Unknown {
             return None;
         }
-        self.explain(item, Condition::Progressing)
+        Some(self.explain_divergence(item, self.explain(item, Condition::Progressing)?))
     }
 }

@@ -29,4 +29,4 @@ pub use loading::{Notation, Reader};
 pub use lowered::Lowered;
 pub use report::{Report, reports, show};
 pub use shortfalls::Fault;
-pub use verdict::{Complexity, Requirement, System, Verdict};
+pub use verdict::{Algebra, Complexity, Requirement, System, Verdict};

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use cbcc_frontend::{Code, Diagnostic, Import, Loader, Module, Sources, Span, limits, normalise_name};
-use cbcc_ir::{Kind, Op, Program, text};
+use cbcc_ir::{FuncId, Kind, Op, Program, text};
 
 use crate::error::{Error, ErrorKind};
 
@@ -29,6 +29,8 @@ pub(crate) struct Loaded {
     pub ir: Program,
     /// Where each definition is. They are the first functions of the IR, in order.
     pub spans: Vec<Span>,
+    /// In `.cbir`, the functions whose recursion goes through inner groups, with the kind of the whole.
+    pub enclosing: Vec<(FuncId, Kind)>,
     /// The files that were read.
     pub paths: Vec<PathBuf>,
 }
@@ -82,25 +84,37 @@ impl Loaded {
         let module = module.ok_or_else(|| Error::rejected(&sources, &warnings))?;
         let ir = cbcc_frontend::translate(&module);
         let spans = module.definitions.values().map(|definition| definition.span).collect();
-        Ok(Self { sources, warnings, module: Some(module), ir, spans, paths: Vec::new() })
+        Ok(Self {
+            sources,
+            warnings,
+            module: Some(module),
+            ir,
+            spans,
+            enclosing: Vec::new(),
+            paths: Vec::new(),
+        })
     }
 
     fn ir(root: Import, bindings: &[(String, String)]) -> Result<Self, Error> {
         let mut sources = Sources::default();
         let file = sources.add(root.name, &root.text);
-        let text::Parsed { program: mut ir, spans } =
-            text::parse(&sources.file(file).text).map_err(|error| {
-                let code = if error.is_limit { Code::Limit } else { Code::InvalidIr };
-                Error::rejected(
-                    &sources,
-                    &[Diagnostic::error(code, Span::new(file, error.span), error.message)],
-                )
+        let diagnostic = |error: text::ParseError| {
+            Diagnostic::error(
+                if error.is_limit { Code::Limit } else { Code::InvalidIr },
+                Span::new(file, error.span),
+                error.message,
+            )
+        };
+        let text::Parsed { program: mut ir, spans, mut enclosing } = text::parse(&sources.file(file).text)
+            .map_err(|errors| {
+                Error::rejected(&sources, &errors.into_iter().map(diagnostic).collect::<Vec<_>>())
             })?;
         for (oracle, target) in bindings {
             bind(&mut ir, oracle, target).map_err(|message| Error::new(ErrorKind::Input, message))?;
+            enclosing.clear();
         }
         let spans = spans.into_iter().map(|range| Span::new(file, range)).collect();
-        Ok(Self { sources, warnings: Vec::new(), module: None, ir, spans, paths: Vec::new() })
+        Ok(Self { sources, warnings: Vec::new(), module: None, ir, spans, enclosing, paths: Vec::new() })
     }
 }
 

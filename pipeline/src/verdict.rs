@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use cbcc_ir::bounds::Growth;
+
 /// What has been proved about a definition and everything that it reaches.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Verdict {
@@ -23,6 +25,12 @@ pub struct Verdict {
     pub length_bound: Option<String>,
     /// The exact formula for the recursive calls.
     pub call_bound: Option<String>,
+    /// Whether it is proved to run in polynomial space.
+    pub polynomial_space: bool,
+    /// The exact formula for the bytes that a run holds at one time, if that is a polynomial.
+    pub space_bound: Option<String>,
+    /// For a `.cbir` file, the smaller of the paper's two algebras that it is written in, if either.
+    pub algebra: Option<Algebra>,
     /// The names of the oracles that all this is relative to.
     pub oracles: Vec<String>,
 }
@@ -38,6 +46,15 @@ pub enum System {
     Progressing,
     /// Not even the first.
     Regular,
+}
+
+/// The algebras of guarded recursion on permutations of prefixes. The smaller is the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Algebra {
+    /// `B⊂`, where safe arguments are prefixes too.
+    Prefix,
+    /// `NB⊂`
+    Nested,
 }
 
 /// A class of running times. The best is the least.
@@ -66,6 +83,8 @@ pub enum Requirement {
     Elementary,
     /// It is total, and its complexity is polynomial.
     Polynomial,
+    /// It is proved to run in polynomial space.
+    PolynomialSpace,
 }
 
 impl fmt::Display for System {
@@ -77,5 +96,22 @@ impl fmt::Display for System {
 impl fmt::Display for Complexity {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.pad(["polynomial", "elementary", "total", "unknown"][*self as usize])
+    }
+}
+
+impl fmt::Display for Algebra {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(if *self == Self::Prefix { "B⊂" } else { "NB⊂" })
+    }
+}
+
+impl From<Growth> for Complexity {
+    fn from(growth: Growth) -> Self {
+        match growth {
+            Growth::Polynomial => Self::Polynomial,
+            Growth::Elementary => Self::Elementary,
+            Growth::Total => Self::Total,
+            Growth::Unbounded => Self::Unknown,
+        }
     }
 }

@@ -7,6 +7,7 @@ mod building;
 mod checking;
 mod commands;
 mod corpus;
+mod costs;
 mod files;
 mod generate;
 mod large;

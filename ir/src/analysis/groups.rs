@@ -1,10 +1,12 @@
 //! Splits a program into simultaneous recursions, and works out the kind of each from its bodies.
 
-use cranelift_entity::{PrimaryMap, entity_impl};
-use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
 
+use cranelift_entity::{PrimaryMap, entity_impl};
+
+use super::prefixes::{self, Prefixes, Whole};
 use super::safety;
-use crate::{Atom, Block, Branch, Facts, FuncId, Kind, Op, Primitive, Program, Step, Var, graph};
+use crate::{Atom, Block, Facts, FuncId, Guard, Kind, Op, Program, Step, Var, graph};
 
 /// Names a group of a program.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -58,8 +60,8 @@ pub struct RecursiveCall {
     pub args: Vec<Source>,
     /// The caller's normal parameters that are shown not to be 0.
     pub nonzero: Vec<usize>,
-    /// Those of them that are not passed on whole as a normal argument. For a guarded call, all the
-    /// normal parameters: the guard shortens one.
+    /// Those of them that are not passed on whole as a normal argument. For a guarded call, the
+    /// normal parameters that it tests against: the guard shortens one.
     pub shortened: Vec<usize>,
 }
 
@@ -89,9 +91,21 @@ impl Groups {
                 groups.homes[function] = (group, member);
             }
         }
-        for component in components {
-            let group =
-                groups.classify(program, component.into_iter().map(|function| ids[function]).collect());
+        let (local, mut through_calls, mut summarised) = (Prefixes::default(), Prefixes::default(), 0);
+        for component in &components {
+            let members: Vec<FuncId> = component.iter().map(|&function| ids[function]).collect();
+            let mut group = groups.classify(program, &members, &local);
+            // Callees are looked into only where that may win a table.
+            if group.branching && !group.is_tabulated() {
+                for earlier in groups.list.values().skip(summarised) {
+                    through_calls.add_group(program, &earlier.members);
+                }
+                summarised = groups.list.len();
+                let closer = groups.classify(program, &members, &through_calls);
+                if closer.is_tabulated() {
+                    group = closer;
+                }
+            }
             groups.list.push(group);
         }
         groups
@@ -130,24 +144,29 @@ impl Groups {
         )
     }
 
-    fn classify(&self, program: &Program, members: Vec<FuncId>) -> Group {
+    fn classify(&self, program: &Program, members: &[FuncId], prefixes: &Prefixes) -> Group {
         let mut group = Group {
-            members: members.clone(),
+            members: members.to_vec(),
             calls: Vec::new(),
             kind: Kind::Prefix,
             flaw: None,
             branching: false,
             descends: true,
         };
-        for &id in &members {
+        for &id in members {
             let function = &program.functions[id];
             let recursive = |op: &Op| op.callee().is_some_and(|callee| self.together(callee, id));
             group.branching |= most_on_a_path(&function.body, &recursive) > 1;
-            let mut shifts = Shifts { arity: function.arity(), found: FxHashMap::default() };
+            let wholes = OnceCell::new();
             Facts::default().visit(&function.body, &mut |step, facts| {
-                shifts.note(step, facts);
                 if let Some(callee) = step.op.callee().filter(|_| recursive(&step.op)) {
-                    let call = RecursiveCall::new(program, (id, callee), step, facts, &shifts);
+                    let call = RecursiveCall::new(
+                        program,
+                        (id, callee),
+                        step,
+                        facts,
+                        wholes.get_or_init(|| prefixes.variables(function)),
+                    );
                     if let Some((kind, reason)) = call.flaw(program) {
                         group.descends &= kind != Kind::General;
                         group.weaken(kind, id, reason);
@@ -192,40 +211,22 @@ impl Group {
 }
 
 impl Source {
+    fn of(atom: Atom, arity: usize, wholes: &[Whole]) -> Self {
+        match (atom, prefixes::of_atom(wholes, atom)) {
+            (Atom::Const(number), _) => Self::Const(number),
+            (Atom::Place(place), _) if place.var.index() < arity => {
+                Self::Param(place.var.index(), place.drop)
+            }
+            (_, Whole::Param(param, gone)) => Self::Shifted(param, gone),
+            (_, Whole::Any | Whole::Unknown) => Self::Computed,
+        }
+    }
+
     /// The caller's parameter that the code shows this to be a prefix of, and the bits that are surely gone.
     pub fn prefix_of(self) -> Option<(usize, u32)> {
         match self {
             Self::Param(param, drop) | Self::Shifted(param, drop) => Some((param, drop)),
             Self::Const(_) | Self::Guard | Self::Computed => None,
-        }
-    }
-}
-
-/// The variables of one body that are right shifts of its parameters.
-struct Shifts {
-    arity: usize,
-    /// Each with its parameter, and the bits that are surely gone.
-    found: FxHashMap<Var, (usize, u32)>,
-}
-
-impl Shifts {
-    fn note(&mut self, step: &Step, facts: &Facts) {
-        let Op::Primitive(Primitive::ShiftRight, operands) = &step.op else { return };
-        let Some((param, dropped)) = self.source(operands[0]).prefix_of() else { return };
-        let shifts = facts.outcome(operands[1]).is_some_and(|branch| branch != Branch::Zero);
-        self.found.insert(step.var, (param, dropped.saturating_add(shifts.into())));
-    }
-
-    fn source(&self, atom: Atom) -> Source {
-        match atom {
-            Atom::Const(number) => Source::Const(number),
-            Atom::Place(place) if place.var.index() < self.arity => {
-                Source::Param(place.var.index(), place.drop)
-            }
-            Atom::Place(place) => match self.found.get(&place.var) {
-                Some(&(param, dropped)) => Source::Shifted(param, dropped.saturating_add(place.drop)),
-                None => Source::Computed,
-            },
         }
     }
 }
@@ -236,23 +237,23 @@ impl RecursiveCall {
         (caller, callee): (FuncId, FuncId),
         step: &Step,
         facts: &Facts,
-        shifts: &Shifts,
+        wholes: &[Whole],
     ) -> Self {
         let function = &program.functions[caller];
-        let guarded = match step.op {
-            Op::Guarded { safe_too: true, .. } => function.arity(),
-            Op::Guarded { .. } => function.normal,
-            _ => 0,
+        let guard = match step.op {
+            Op::Guarded { safe_too, .. } => Guard::of(function, &program.functions[callee], safe_too),
+            _ => None,
         };
+        let is_tested = |position: usize| guard.as_ref().is_some_and(|guard| guard.args.contains(&position));
         let source = |(position, &atom): (usize, &Atom)| {
-            if position < guarded { Source::Guard } else { shifts.source(atom) }
+            if is_tested(position) { Source::Guard } else { Source::of(atom, function.arity(), wholes) }
         };
         let args: Vec<Source> = step.op.operands().iter().enumerate().map(source).collect();
         let nonzero: Vec<usize> =
             (0..function.normal).filter(|&param| facts.min_len(Var(param as u32)) > 0).collect();
         let normal = &args[..program.functions[callee].normal];
-        let shortened = if guarded > 0 {
-            (0..function.normal).collect()
+        let shortened = if let Some(guard) = &guard {
+            guard.params[..guard.normal].to_vec()
         } else {
             let is_passed_whole = |param| normal.iter().any(|source| source.prefix_of() == Some((param, 0)));
             nonzero.iter().copied().filter(|&param| !is_passed_whole(param)).collect()
@@ -262,6 +263,9 @@ impl RecursiveCall {
 
     fn flaw(&self, program: &Program) -> Option<(Kind, String)> {
         let (caller, callee) = (&program.functions[self.caller], &program.functions[self.callee]);
+        if self.args.contains(&Source::Guard) && (caller.inherited, callee.inherited) != ((0, 0), (0, 0)) {
+            return Some((Kind::General, "its guard tests only some of its parameters".into()));
+        }
         let (normal, safe) = self.args.split_at(callee.normal);
         let mut passed = vec![false; caller.normal];
         let descended = |source: &Source| match *source {

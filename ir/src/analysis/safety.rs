@@ -3,7 +3,7 @@
 use crate::{Atom, Block, Function, Op, Primitive, Program};
 
 /// The name of something that gets such a value in a normal position, if anything does.
-pub(super) fn leak<'p>(
+pub(crate) fn leak<'p>(
     program: &'p Program,
     function: &Function,
     is_recursive: &dyn Fn(&Op) -> bool,

@@ -64,6 +64,9 @@ fn change(recurrence: &Recurrence<'_>, id: CallId, param: usize) -> Change {
     if let Some(&(source, _)) = call.threads(param, Measure::Value).sources.iter().find(|(_, falls)| *falls) {
         return Change::Falls(name(source));
     }
+    if call.threads(param, Measure::Length).is_zero && param < caller.function.normal {
+        return Change::FallsUnlessZero(name(param));
+    }
     let Some(&(source, _)) = call.threads(param, Measure::Length).sources.first() else {
         return Change::MayGrow(formula(recurrence, call.from, &arg.length));
     };

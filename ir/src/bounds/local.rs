@@ -12,6 +12,8 @@ mod body;
 mod numbers;
 mod primitives;
 
+use std::ops::Range;
+
 pub(super) use body::{Context, Knowledge, run, run_meaning};
 
 use super::formula::{Measure, Size, Subject, Symbol};
@@ -45,8 +47,8 @@ pub(super) struct Site {
     /// For each parameter, what the tests on the way have shown.
     pub floors: ParamFloors,
     pub ceilings: Vec<Size>,
-    /// Whether a guard makes sure that the normal arguments are a smaller permutation of prefixes.
-    pub is_guarded: bool,
+    /// The positions at which a guard makes the arguments a smaller permutation of prefixes of the parameters.
+    pub guarded: Option<Range<usize>>,
     pub origin: Option<Origin>,
 }
 

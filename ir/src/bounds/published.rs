@@ -7,6 +7,13 @@ use super::obstacle::Obstacle;
 use super::summary::{Growth, Summary};
 use crate::{FuncId, OracleId, Program};
 
+/// What a variable or a table's cell takes besides its bits, with the room that stacks and tables keep spare.
+const BYTES_OF_A_CELL: u64 = 256;
+/// The operands and the scratch memory of one operation count as so many cells.
+const SPARE_CELLS: u64 = 16;
+/// What the least stacks and tables take.
+const FIXED_BYTES: u64 = 1 << 16;
+
 /// The cost of one function. It has bounds only if it is at most elementary.
 #[derive(Clone, Debug)]
 pub struct Cost {
@@ -16,8 +23,8 @@ pub struct Cost {
     pub length: Option<Bound>,
     /// Bounds the calls from member to member, in all the groups that it reaches.
     pub calls: Option<Bound>,
-    /// Bounds the length of every number that it computes, and how many it holds at one time.
-    pub memory: Option<(Bound, Bound)>,
+    /// Bounds the bytes that `interp` and `jit` hold at one time, if that bound is a polynomial.
+    pub space: Option<Bound>,
     /// The oracles that it reaches. Each is assumed to take one step, and to give a result that is at
     /// most a constant longer than its longest safe argument.
     pub oracles: Vec<OracleId>,
@@ -43,11 +50,21 @@ impl Cost {
             growth,
             length: length.filter(|_| is_bounded),
             calls: Bound::of(&summary.calls).filter(|_| is_bounded),
-            memory: Bound::of(&summary.longest).zip(Bound::of(&summary.cells)).filter(|_| is_bounded),
+            space: space(&summary).filter(|space| is_bounded && space.order < Order::Exponential),
             oracles: summary.reach.oracles,
             obstacle: summary.obstacle,
         }
     }
+}
+
+/// Each cell holds one number, in a buffer that can have room to grow into and an outgrown one beside it.
+/// A byte for each bit covers that, and the scratch memory of an operation on it.
+fn space(summary: &Summary) -> Option<Bound> {
+    let longest =
+        summary.results.iter().fold(summary.longest.clone(), |longest, result| longest.or(&result.length));
+    let cell = Bound::of(&longest.joined())?.maximum.plus(&Maximum::constant(BYTES_OF_A_CELL));
+    let cells = Bound::of(&summary.cells)?.maximum.plus(&Maximum::constant(SPARE_CELLS));
+    Bound::of(&(&(&cells.polynomial() * &cell.polynomial()) + &Polynomial::constant(FIXED_BYTES)).into())
 }
 
 impl Bound {

@@ -139,12 +139,10 @@ impl Shared<'_> {
             results.push(Extent::new(guessed(&self.guessed_lengths, component).and(&length), value));
         }
         let mut calls = guessed(&self.guessed_calls, 0).joined().and(&at_entry(&self.calls));
-        let mut cells = at_entry(&self.cells);
+        let cells = at_entry(&self.cells).plus(&ledger.table_cells(self.keys.as_ref(), entry));
         // A table alone does not make a recursion end: a call may wait for itself.
         if let Some(keys) = self.keys.as_ref().filter(|_| !self.reach.may_diverge) {
-            let bodies = ledger.bodies(keys, entry);
-            calls = bodies.times(&at_entry(&self.body_cost)).and(&calls);
-            cells = cells.plus(&bodies.times(&Size::constant(ledger.cells_of_a_key())));
+            calls = ledger.bodies(keys, entry).times(&at_entry(&self.body_cost)).and(&calls);
         }
         Summary {
             results,

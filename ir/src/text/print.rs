@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::{Atom, Block, FuncId, Function, Group, GroupId, Groups, Op, Place, Program, Step, Var};
+use rustc_hash::FxHashSet;
+
+use crate::{Atom, Block, FuncId, Function, Group, GroupId, Groups, Kind, Op, Place, Program, Step, Var};
 
 /// More applications of `p` than this are written `p[k]`.
 const MAX_SPELT_DROP: usize = 2;
@@ -36,7 +38,7 @@ pub fn print(
         let mut members = group.members.clone();
         members.sort_by_key(|&id| id == entry);
         for id in members {
-            out.push_str(&Printer::new(program, &program.functions[id]).function(indent));
+            out.push_str(&Printer::new(program, &program.functions[id], group.kind).function(indent));
         }
         out.push_str(if indent > 0 { "}\n\n" } else { "\n" });
     }
@@ -64,7 +66,14 @@ fn needs_braces(program: &Program, group: &Group) -> bool {
 
 /// `name(x, y; z)`
 pub fn signature(function: &Function) -> String {
-    format!("{}({})", function.name, argument_list(&function.params, function.normal))
+    let (normal, safe) = function.inherited;
+    let is_inherited =
+        |position: usize| position < normal || (function.normal..function.normal + safe).contains(&position);
+    let marked = |(position, name): (usize, &String)| {
+        if is_inherited(position) { format!("^{name}") } else { name.clone() }
+    };
+    let params: Vec<String> = function.params.iter().enumerate().map(marked).collect();
+    format!("{}({})", function.name, argument_list(&params, function.normal))
 }
 
 /// `a, b; c`, where `normal` of the items stand before the semicolon.
@@ -76,6 +85,8 @@ pub fn argument_list(items: &[String], normal: usize) -> String {
 struct Printer<'a> {
     program: &'a Program,
     function: &'a Function,
+    /// That of its group, which says what a plain `guarded` tests.
+    kind: Kind,
     uses: Vec<usize>,
     /// What stands for each variable, and how deeply that text nests.
     texts: Vec<(String, usize)>,
@@ -83,12 +94,16 @@ struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    fn new(program: &'a Program, function: &'a Function) -> Self {
+    fn new(program: &'a Program, function: &'a Function, kind: Kind) -> Self {
         let mut uses = vec![0; function.vars as usize];
-        function.body.visit_atoms(&mut |atom| atom.var().into_iter().for_each(|var| uses[var.index()] += 1));
+        function.body.visit_atoms(&mut |atom| {
+            if let Some(var) = atom.var() {
+                uses[var.index()] += 1;
+            }
+        });
         let mut texts: Vec<_> = function.params.iter().map(|name| (name.clone(), 0)).collect();
         texts.resize(uses.len(), (String::new(), 0));
-        Self { program, function, uses, texts, named: 0 }
+        Self { program, function, kind, uses, texts, named: 0 }
     }
 
     fn function(mut self, indent: usize) -> String {
@@ -104,7 +119,7 @@ impl<'a> Printer<'a> {
         let is_whole =
             |var: Var| block.steps.last().is_some_and(|last| last.var == var && last.gives(&block.results));
         let operands = block.steps.iter().flat_map(|step| step.op.operands()).chain(&block.results);
-        let used_here: rustc_hash::FxHashSet<Var> = operands.filter_map(|atom| atom.var()).collect();
+        let used_here: FxHashSet<Var> = operands.filter_map(|atom| atom.var()).collect();
         let has_lets = block.steps.iter().any(|step| !is_whole(step.var) && !self.may_nest(step, &used_here));
         for step in &block.steps {
             let height = 1 + step
@@ -134,7 +149,7 @@ impl<'a> Printer<'a> {
         lines.into_iter().chain([result]).map(|line| format!("\n{}{line}", "  ".repeat(indent + 1))).collect()
     }
 
-    fn may_nest(&self, step: &Step, used_here: &rustc_hash::FxHashSet<Var>) -> bool {
+    fn may_nest(&self, step: &Step, used_here: &FxHashSet<Var>) -> bool {
         step.width == 1
             && self.uses[step.var.index()] == 1
             && used_here.contains(&step.var)
@@ -165,7 +180,11 @@ impl<'a> Printer<'a> {
             Op::Primitive(primitive, _) => format!("@{}({})", primitive.name(), args.join(", ")),
             Op::Call(..) | Op::Guarded { .. } | Op::Oracle(..) => {
                 let (name, normal) = self.program.target(op).expect("a call has a target");
-                let guard = if matches!(op, Op::Guarded { .. }) { "guarded " } else { "" };
+                let guard = match op {
+                    Op::Guarded { safe_too: true, .. } if self.kind != Kind::Prefix => "guarded all ",
+                    Op::Guarded { .. } => "guarded ",
+                    _ => "",
+                };
                 format!("{guard}{name}({})", argument_list(&args, normal))
             }
         }

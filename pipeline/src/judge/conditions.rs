@@ -1,9 +1,10 @@
 //! Whether each of the three conditions holds, and why not: from the kernel, or for `.cbir` from the IR.
 
 use cbcc_frontend::{Code, Condition, Diagnostic, Status};
+use cbcc_ir::Kind;
 
 use crate::analysed::{Analysed, Item};
-use crate::flaws::Flaw;
+use crate::flaws::{Flaw, shifts_by_a_number};
 
 impl Analysed {
     /// `None` if the check ran out of budget.
@@ -32,7 +33,13 @@ impl Analysed {
             (Code::NotProgressing, _) => {
                 (group.members[0], "its calls do not pass the size-change principle")
             }
+            (Code::NotLeftLeaning, _) if group.kind == Kind::General => {
+                (group.members[0], "an inner recursion calls an enclosing one")
+            }
             (_, Some((culprit, reason))) => (*culprit, reason.as_str()),
+            (_, None) if shifts_by_a_number(self.ir(), group) => {
+                (group.members[0], "a number is shifted left by a computed count")
+            }
             (_, None) => (group.members[0], "a path makes more than one recursive call"),
         };
         let message = format!(

@@ -3,7 +3,7 @@
 //! `x % m` is no longer than `x`, and no longer than `m`. Which of the two serves depends on what the
 //! caller passes, so both are kept. Forgetting one is always sound, and having none says nothing.
 
-use super::maximum::{Floors, Maximum, NO_FLOORS};
+use super::maximum::{Floors, Maximum, NO_FLOORS, Term};
 use super::polynomial::{Order, Polynomial};
 use super::symbol::Symbol;
 
@@ -32,7 +32,7 @@ impl Size {
             }
         }
         if kept.len() > 1 {
-            // Beside a constant, only a bound that can show descent is worth its upkeep.
+            // Beside a constant, only a bound that can show descent or serve as a guess is worth its upkeep.
             if kept.iter().any(|bound| bound.as_constant().is_some()) {
                 kept.retain(is_plain);
             }
@@ -151,9 +151,11 @@ impl Size {
     }
 }
 
-/// Whether no term is more than a constant or a symbol.
+/// Whether it is no more than one symbol and constants.
 fn is_plain(bound: &Maximum) -> bool {
-    bound.terms().iter().all(|term| term.sum().as_constant().is_some() || term.sum().as_symbol().is_some())
+    let is_plain =
+        |term: &Term| term.split(&|_| true).is_some_and(|(_, rest)| rest.sum().as_constant().is_some());
+    bound.symbols().len() <= 1 && bound.terms().iter().all(is_plain)
 }
 
 /// 0 for a bound in normal parameters, 1 if its terms only add one other symbol each, and else 2.

@@ -8,7 +8,8 @@ use crate::bounds::formula::{Factor, Measure, Polynomial, Size, Subject, Symbol}
 use crate::bounds::summary::{Extent, Summary};
 use crate::meanings::Meanings;
 use crate::{
-    Atom, Block, Branch, Case, FuncId, Function, Groups, Op, OracleId, Origin, Primitive, Program, Step,
+    Atom, Block, Branch, Case, FuncId, Function, Groups, Guard, Op, OracleId, Origin, Primitive, Program,
+    Step,
 };
 
 /// A callee that is not recursive is looked into if that takes at most so many steps. Its body then sees
@@ -228,7 +229,7 @@ impl Runner<'_> {
         let meaning = meanings.exact(callee);
         let is_small =
             self.context.summary(callee).inlined_steps.is_some_and(|steps| steps <= MAX_INLINED_STEPS);
-        if meaning.is_none() && is_small {
+        if is_small && meaning.is_none() && meanings.at_most(callee).is_none() {
             self.body.variables += u64::from(program.functions[callee].vars);
             return self.look_into(&program.functions[callee], args, origin);
         }
@@ -279,17 +280,20 @@ impl Runner<'_> {
     fn site(&mut self, callee: FuncId, op: &Op, args: &[Id], origin: Option<Origin>) -> Vec<Id> {
         let caller = &self.context.program.functions[self.id];
         let mut extents = self.extents(args);
-        if let Op::Guarded { safe_too, .. } = *op {
-            let safe = if safe_too { caller.normal..caller.arity() } else { 0..0 };
-            for kind in [0..caller.normal, safe] {
-                let lengths = self.params[kind.clone()].iter().map(|&id| self.numbers.extent(id).length);
+        let target = &self.context.program.functions[callee];
+        let guard =
+            if let Op::Guarded { safe_too, .. } = *op { Guard::of(caller, target, safe_too) } else { None };
+        if let Some(Guard { args, params, normal }) = &guard {
+            for kind in [0..*normal, *normal..args.len()] {
+                let lengths =
+                    params[kind.clone()].iter().map(|&param| self.numbers.extent(self.params[param]).length);
                 let longest = lengths.fold(Size::constant(0), |longest, length| longest.or(&length));
-                for extent in &mut extents[kind] {
-                    extent.length = longest.and(&extent.length);
+                for &position in &args[kind] {
+                    extents[position].length = longest.and(&extents[position].length);
                 }
             }
         }
-        let is_guarded = matches!(op, Op::Guarded { .. });
+        let is_guarded = guard.is_some();
         let knowledge = |&id: &Id| {
             self.numbers
                 .as_constant(id)
@@ -302,14 +306,14 @@ impl Runner<'_> {
             above: args.iter().map(|&id| self.above(id)).collect(),
             floors: self.floors(),
             ceilings: self.params.iter().map(|&id| self.numbers.extent(id).value).collect(),
-            is_guarded,
+            guarded: is_guarded.then_some(target.inherited.0..target.normal),
             origin,
         };
         let (made, number) =
             (Work::Site(self.body.sites.len()), (self.first_site + self.body.sites.len()) as u32);
         self.work.push(if is_guarded { Work::Choice(vec![vec![made], Vec::new()]) } else { made });
         self.body.sites.push(site);
-        let width = self.context.program.functions[callee].width() as u8;
+        let width = target.width() as u8;
         (0..width)
             .map(|component| self.numbers.subject(Subject::Result { site: number, component }, 0))
             .collect()

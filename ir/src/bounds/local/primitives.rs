@@ -5,7 +5,6 @@ use num_bigint::BigUint;
 use super::numbers::{Definition, Id, Known, Numbers, bits};
 use crate::Primitive;
 use crate::bounds::formula::{Maximum, Measure, Size};
-use crate::bounds::summary::Extent;
 
 /// A bound on a value that takes more symbols than this is dropped: the length says nearly as much.
 const MAX_VALUE_WEIGHT: u64 = 24;
@@ -89,11 +88,7 @@ impl Numbers {
                 let shortest = if x_least > 0 { self.get(first).shortest.saturating_add(y_least) } else { 0 };
                 Known { shortest, ..Known::within(x.length.plus(&y.size(Measure::Value)), Size::UNKNOWN) }
             }
-            Primitive::ShiftRight => {
-                let shifted = Extent::new(x.length.minus(y_least), x.value.minus(y_least.min(1)));
-                let cut = self.kept_length(first, last).map(|kept| Extent::new(kept, Size::UNKNOWN));
-                Known { extent: cut.map_or(shifted.clone(), |cut| shifted.and(&cut)), ..Known::default() }
-            }
+            Primitive::ShiftRight => Known::within(x.length.minus(y_least), x.value.minus(y_least.min(1))),
             Primitive::Low => Known::within(y.size(Measure::Value).and(&x.length), x.value),
             Primitive::Less | Primitive::Equal => Known::within(Size::constant(1), Size::constant(1)),
             Primitive::Length => {
@@ -102,20 +97,5 @@ impl Numbers {
             Primitive::CountOnes => Known::within(x.length.clone(), x.length),
             Primitive::Root => Known::within(x.length, x.value),
         }
-    }
-
-    /// Where `count` is `|number| - n`, shifting by it leaves at most `n` bits. This bounds `n`.
-    fn kept_length(&self, number: Id, count: Id) -> Option<Size> {
-        let Definition::Primitive(Primitive::Subtract, difference) = &self.get(count).definition else {
-            return None;
-        };
-        let Definition::Primitive(Primitive::Length, measured) = &self.get(difference[0]).definition else {
-            return None;
-        };
-        let place = |id: Id| match self.get(id).definition {
-            Definition::Prefix(whole, drop) => (whole, drop),
-            _ => (id, 0),
-        };
-        (place(measured[0]) == place(number)).then(|| self.extent(difference[1]).value)
     }
 }

@@ -12,6 +12,7 @@
 //! If no loop is left at the end, no chain is infinite, whether or not the sizes could be bounded.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
@@ -123,15 +124,15 @@ impl Ledger<'_> {
     fn lowers(&self, id: CallId, ranking: &Ranking, measure: Measure) -> Result<bool, Refused> {
         let (call, site) = (&self.recurrence.calls[id], self.recurrence.site(id));
         let mut unused: Vec<usize> = ranking.params_of(call.from).collect();
-        // A guard compares totals over all the normal parameters, of which the callee has as many.
-        let normal = self.recurrence.instances[call.from].function.normal;
-        let is_all_normal =
-            unused.iter().copied().eq(0..normal) && ranking.params_of(call.to).all(|param| param < normal);
-        if site.is_guarded && is_all_normal && measure == Measure::Length {
-            return Ok(true);
-        }
-        let mut is_strict = false;
-        for param in ranking.params_of(call.to) {
+        // A guard lowers the total length of all that it tests, if all of that is in the ranking.
+        let is_whole = |tested: &Range<usize>| {
+            measure == Measure::Length && tested.clone().all(|param| unused.contains(&param))
+        };
+        let guarded = site.guarded.clone().filter(is_whole);
+        let mut is_strict = guarded.is_some();
+        let guarded = guarded.unwrap_or_default();
+        unused.retain(|param| !guarded.contains(param));
+        for param in ranking.params_of(call.to).filter(|param| !guarded.contains(param)) {
             let threads = call.threads(param, measure);
             if !threads.is_zero {
                 let &(source, falls) =

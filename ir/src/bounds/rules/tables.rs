@@ -82,10 +82,27 @@ impl Ledger<'_> {
         self.calls_of_one_body().map_or(Size::UNKNOWN, Size::from)
     }
 
-    /// The numbers in one key and its cell.
-    pub fn cells_of_a_key(&self) -> u64 {
+    /// The numbers that a table of the group can hold, in the parameters of `entry`.
+    ///
+    /// Native code may give a table to any group with several calls on a path, keyed by the arguments that
+    /// are prefixes. It may make room at the start for every length of every one of them.
+    pub fn table_cells(&self, keys: Option<&Keys>, entry: InstanceId) -> Size {
+        let (group, instance) = (self.recurrence.group, &self.recurrence.instances[entry]);
+        if !group.branching {
+            return Size::constant(0);
+        }
+        let flow = Flow::of(self.recurrence.context.program, group);
+        let mut cells = Polynomial::constant(2 * group.members.len());
+        for (id, class) in flow.classes.iter().filter(|(_, class)| !class.is_invariant() && !class.foreign) {
+            let params =
+                (0..instance.function.arity()).filter(|&param| flow.class_of(instance.id, param) == id);
+            let total = Polynomial::sum(params.map(|param| instance.param(param).by(Measure::Length).into()));
+            cells = &cells * &(&total + &Polynomial::constant(class.width + 1)).power(class.width as u64);
+        }
+        let hashed = keys.map(|keys| self.count_keys(keys, entry, None)).unwrap_or_default();
         let functions = self.recurrence.instances.values().map(|instance| instance.function);
-        functions.map(|function| 1 + function.arity() + function.width()).max().unwrap_or(0) as u64
+        let numbers = functions.map(|function| 1 + function.arity() + function.width()).max().unwrap_or(0);
+        (&cells.join(&hashed) * &Polynomial::constant(numbers)).into()
     }
 
     /// The calls of any kind that one chain can have, with the entry's.

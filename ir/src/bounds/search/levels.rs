@@ -98,7 +98,10 @@ fn cover(ledger: &Ledger<'_>, calls: &[CallId], course: Course, gave_up: &mut bo
         let (from, site) = (recurrence.calls[call].from, recurrence.site(call));
         for param in 0..recurrence.instances[from].function.normal {
             let may_move = match course {
-                Course::Falls(measure) => site.floors.at(param, measure) > 0,
+                Course::Falls(measure) => {
+                    site.floors.at(param, measure) > 0
+                        || site.guarded.as_ref().is_some_and(|tested| tested.contains(&param))
+                }
                 Course::Rises => site.above.contains(&Some((param, true))),
             };
             let is_wanted = !moved.contains(&call) || calls.len() <= MAX_CALLS_FOR_VARIANTS;
@@ -160,6 +163,15 @@ fn grow(
             recurrence.instances[instance].arrivals.iter().filter(|call| calls.binary_search(call).is_ok())
         {
             let call = &recurrence.calls[id];
+            if let Some(tested) = recurrence.site(id).guarded.clone().filter(|tested| tested.contains(&param))
+            {
+                for source in tested {
+                    if ranking.params.insert((call.from, source)) {
+                        pending.push((call.from, source));
+                    }
+                }
+                continue;
+            }
             let mut sources: Vec<usize> = match course {
                 Course::Falls(measure) if call.threads(param, measure).is_zero => continue,
                 Course::Falls(measure) => {
