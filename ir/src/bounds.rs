@@ -15,7 +15,7 @@ mod search;
 mod solve;
 mod summary;
 
-pub use formula::{MAX_VALUE_BITS, NoValue};
+pub use formula::{Expression, MAX_VALUE_BITS, NoValue};
 use local::Context;
 pub use obstacle::{Change, Obstacle, Passed, Reason};
 pub use published::{Bound, Cost};

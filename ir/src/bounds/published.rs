@@ -2,7 +2,9 @@
 
 use num_bigint::BigUint;
 
-use super::formula::{Maximum, Measure, Names, NoValue, Order, Polynomial, Size, Subject, Symbol};
+use super::formula::{
+    Expression, Maximum, Measure, Names, NoValue, Order, Polynomial, Size, Subject, Symbol,
+};
 use super::obstacle::Obstacle;
 use super::summary::{Growth, Summary};
 use crate::{FuncId, OracleId, Program};
@@ -23,6 +25,8 @@ pub struct Cost {
     pub length: Option<Bound>,
     /// Bounds the calls from member to member, in all the groups that it reaches.
     pub calls: Option<Bound>,
+    /// The same in the normal arguments alone, if they bound it. No chain of calls is longer.
+    pub calls_by_normal: Option<Expression>,
     /// Bounds the bytes that `interp` and `jit` hold at one time, if that bound is a polynomial.
     pub space: Option<Bound>,
     /// The oracles that it reaches. Each is assumed to take one step, and to give a result that is at
@@ -44,12 +48,16 @@ impl Cost {
     pub(super) fn of(summary: Summary) -> Self {
         let growth = summary.growth();
         let is_bounded = growth <= Growth::Elementary;
+        let by_normal = Size::of(summary.calls.bounds().iter().filter(|bound| bound.is_normal()).cloned());
         let longest = summary.results.iter().map(|result| Bound::of_length(&result.length));
         let length = longest.reduce(|one, other| Some(one?.or(&other?))).flatten();
         Self {
             growth,
             length: length.filter(|_| is_bounded),
             calls: Bound::of(&summary.calls).filter(|_| is_bounded),
+            calls_by_normal: Bound::of(&by_normal)
+                .filter(|_| is_bounded)
+                .and_then(|bound| Expression::of(&bound.maximum.polynomial())),
             space: space(&summary).filter(|space| is_bounded && space.order < Order::Exponential),
             oracles: summary.reach.oracles,
             obstacle: summary.obstacle,

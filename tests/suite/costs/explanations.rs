@@ -108,25 +108,15 @@ fn a_loop_on_which_nothing_falls() {
 
 #[test]
 fn a_search_that_runs_out_of_budget_says_so() {
-    // A counter of so many digits has more levels than the search will count.
-    let digits = 70;
-    let mut source = String::new();
-    for digit in 0..digits {
-        let pattern = |position| {
-            if position < digit {
-                "0".into()
-            } else if position == digit {
-                "s[_](d)".into()
-            } else {
-                format!("a{position}")
-            }
-        };
-        let argument = |position| if position <= digit { "d".into() } else { format!("a{position}") };
-        let [patterns, arguments] = [&pattern as &dyn Fn(usize) -> String, &argument]
-            .map(|each| (0..digits).map(each).collect::<Vec<_>>().join(", "));
-        source += &format!("fn f({patterns}) = f({arguments})\n");
-    }
-    source += &format!("fn f({}) = 0", vec!["0"; digits].join(", "));
+    // Only the last of many parameters falls, and the search has given up before it gets there.
+    let names: Vec<String> = (0..70).map(|number| format!("a{number}")).collect();
+    let each = |form: &str| names.iter().map(|name| form.replace('$', name)).collect::<Vec<_>>().join(", ");
+    let source = format!(
+        "fn f({}, s[_](n)) = f({}, n)  fn f({}, _) = 0",
+        each("$ @ s[_](_)"),
+        each("s1($)"),
+        each("_")
+    );
     let error =
         Program::parse(&source).unwrap().main().unwrap().require(Requirement::Polynomial).unwrap_err();
     assert!(error.to_string().contains("ran out of budget"), "{error}");
