@@ -1,16 +1,23 @@
-//! The `interp` engine: the IR as register code, run one bit at a time.
+//! The `interp` engine: the IR as register code, run one step at a time.
 //!
 //! All functions share one set of registers. A call saves only what is needed after it, on a stack in
 //! the heap, and a value's last use moves it, so that a string with one owner is appended to in place.
 
 mod assemble;
+mod code;
+mod memo;
+mod primitives;
 
 use std::mem::take;
 
-use assemble::{Call, Code, Instruction, Operand, Table};
-use cbcc_ir::{FuncId, Groups, Program};
+use cbcc_ir::{FuncId, Groups, Guard, Program};
 use cbcc_runtime::abi::Evaluation;
-use cbcc_runtime::{Heap, KeyIndex, Limits, Number, Oracles, Stack, Stop, Value, View, match_prefixes};
+use cbcc_runtime::{Heap, Limits, Number, Oracles, Stack, Stop, Value, View, match_prefixes};
+use code::{Call, Code, Instruction, Operand, Table};
+use memo::Memo;
+
+/// The fuel that a call takes, and that its return does.
+const CALL_STEPS: u64 = 8;
 
 /// A program that is ready to interpret.
 pub struct Interpreter {
@@ -41,33 +48,30 @@ impl Interpreter {
             returns: Stack::new(heap.meter()),
             saved: Stack::new(heap.meter()),
             tables: Vec::new(),
-            awaited: Stack::new(heap.meter()),
-            key: Vec::new(),
             calls: 0,
         };
-        let (result, calls) = (machine.run(&self.code, self.code.entries[entry], oracles)?, machine.calls);
+        let results = machine.run(&self.code, self.code.entries[entry], oracles)?;
+        let calls = machine.calls;
         drop(machine);
-        Ok((Evaluation::of(vec![result], &heap)?, calls))
+        Ok((Evaluation::of(results, &heap)?, calls))
     }
 }
 
 struct Machine<'h> {
     heap: &'h Heap,
     registers: Vec<Value<'h>>,
-    /// Arguments on their way into registers.
+    /// Arguments or results on their way into registers.
     passing: Vec<Value<'h>>,
     /// The positions of the calls that have not returned, and the registers that they saved.
     returns: Stack<'h, u32>,
     saved: Stack<'h, Value<'h>>,
-    /// The tables of the tabulated groups that are running, and the cells that wait for a result.
-    tables: Vec<(KeyIndex<'h>, Stack<'h, Option<Value<'h>>>)>,
-    awaited: Stack<'h, usize>,
-    key: Vec<u64>,
+    /// The tables of the tabulated groups that are running.
+    tables: Vec<Memo<'h>>,
     calls: u64,
 }
 
 impl<'h> Machine<'h> {
-    fn run(&mut self, code: &'h Code, mut at: usize, oracles: Oracles<'_>) -> Result<Value<'h>, Stop> {
+    fn run(&mut self, code: &'h Code, mut at: usize, oracles: Oracles<'_>) -> Result<Vec<Value<'h>>, Stop> {
         loop {
             at = match &code.instructions[at] {
                 Instruction::Test { register, drop, zero, odd } => {
@@ -89,6 +93,13 @@ impl<'h> Machine<'h> {
                     self.registers[*register].append(self.heap, suffix.bits, suffix.len.into())?;
                     at + 1
                 }
+                Instruction::Primitive(register, primitive, operands) => {
+                    let mut values = [Value::ZERO; 3];
+                    for (value, operand) in values.iter_mut().zip(operands) {
+                        *value = self.read(operand);
+                    }
+                    self.set(*register, primitives::apply(self.heap, *primitive, values)?, at)
+                }
                 Instruction::Oracle(register, oracle, operands) => {
                     let arguments: Vec<Value<'h>> =
                         operands.iter().map(|operand| self.read(operand)).collect();
@@ -99,14 +110,21 @@ impl<'h> Machine<'h> {
                 Instruction::Call(call) => self.call(call, code, at)?,
                 Instruction::Return(operand) => {
                     let value = self.read(operand);
-                    let Some(caller) = self.returns.pop() else { return Ok(value) };
-                    let Instruction::Call(call) = &code.instructions[caller as usize] else {
-                        unreachable!("only calls return")
-                    };
-                    self.heap.meter().spend(8)?;
-                    self.resume(call, &value);
-                    self.set(call.result, value, caller as usize)
+                    let (call, caller) = self.resume(code)?;
+                    self.registers[call.result] = value;
+                    self.note_results(call);
+                    caller + 1
                 }
+                Instruction::ReturnTuple(operands) => {
+                    self.pass(operands);
+                    let (call, caller) = self.resume(code)?;
+                    for (register, value) in (call.result..).zip(self.passing.drain(..)) {
+                        self.registers[register] = value;
+                    }
+                    self.note_results(call);
+                    caller + 1
+                }
+                Instruction::Finish(width) => return Ok(self.registers.drain(..*width).collect()),
             };
         }
     }
@@ -127,104 +145,127 @@ impl<'h> Machine<'h> {
         at + 1
     }
 
-    #[inline(always)]
-    fn call_directly(&mut self, call: &Call, code: &Code, at: usize) -> Result<usize, Stop> {
-        self.heap.meter().spend(8)?;
-        self.calls += u64::from(call.recursive);
-        if let Some(saved) = &call.saved {
-            self.returns.push(at as u32)?;
-            saved.iter().try_for_each(|&register| self.saved.push(self.registers[register].clone()))?;
-        }
-        for (register, operand) in &call.arguments {
-            match *operand {
-                Operand::Take(from, drop) if from == *register => self.registers[from].shorten(drop),
-                _ => self.registers[*register] = self.read(operand),
-            }
-        }
-        call.cleared.iter().for_each(|&register| self.registers[register] = Value::ZERO);
-        Ok(code.starts[call.callee])
-    }
-
-    /// Gives the position to go on from: the callee's, unless the result is known at once.
-    #[inline(never)]
-    fn call(&mut self, call: &Call, code: &Code, at: usize) -> Result<usize, Stop> {
-        self.heap.meter().spend(8)?;
-        for (_, operand) in &call.arguments {
+    fn pass(&mut self, operands: &[Operand]) {
+        for operand in operands {
             let value = self.read(operand);
             self.passing.push(value);
         }
-        let passes = call.guard.map_or(Ok(true), |(normal, tested)| self.guard(normal, tested))?;
-        self.calls += u64::from(call.recursive && passes);
-        let known = match call.table {
-            _ if !passes => Some(Value::ZERO),
-            Table::None => None,
-            Table::Open(width) => {
-                self.tables.push((KeyIndex::new(self.heap.meter(), width), Stack::new(self.heap.meter())));
-                None
+    }
+
+    #[inline(always)]
+    fn clear(&mut self, registers: &[usize]) {
+        for &register in registers {
+            self.registers[register] = Value::ZERO;
+        }
+    }
+
+    #[inline(always)]
+    fn call_directly(&mut self, call: &Call, code: &Code, at: usize) -> Result<usize, Stop> {
+        self.heap.meter().spend(CALL_STEPS)?;
+        self.calls += u64::from(call.recursive);
+        if let Some(saved) = &call.saved {
+            self.returns.push(at as u32)?;
+            for &register in saved {
+                self.saved.push(self.registers[register].clone())?;
             }
-            Table::Consult => self.consult(call.callee)?,
+        }
+        for (&register, operand) in call.params.iter().zip(&call.arguments) {
+            match *operand {
+                Operand::Take(from, drop) if from == register => self.registers[from].shorten(drop),
+                _ => self.registers[register] = self.read(operand),
+            }
+        }
+        self.clear(&call.cleared);
+        Ok(code.starts[call.callee])
+    }
+
+    /// Gives the position to go on from: the callee's, unless the results are known at once.
+    #[inline(never)]
+    fn call(&mut self, call: &Call, code: &Code, at: usize) -> Result<usize, Stop> {
+        self.heap.meter().spend(CALL_STEPS)?;
+        self.pass(&call.arguments);
+        let passes = match &call.guard {
+            Some(guard) => self.guard(guard, &call.params)?,
+            None => true,
         };
-        call.cleared.iter().for_each(|&register| self.registers[register] = Value::ZERO);
-        if let Some(value) = known {
+        self.clear(&call.cleared);
+        if !passes {
             self.passing.clear();
-            return Ok(self.set(call.result, value, at));
+            self.registers[call.result..][..call.width].fill(Value::ZERO);
+            return Ok(at + 1);
+        }
+        self.calls += u64::from(call.recursive);
+        match call.table {
+            Table::None => {}
+            Table::Open { key_words, width } => {
+                self.tables.push(Memo::new(self.heap.meter(), key_words, width))
+            }
+            Table::Consult => {
+                let table = self.tables.last_mut().expect("the group has opened a table");
+                if let Some(results) = table.consult(call.callee, &self.passing)? {
+                    for (register, result) in (call.result..).zip(results.iter().flatten()) {
+                        self.registers[register] = result.clone();
+                    }
+                    self.passing.clear();
+                    return Ok(at + 1);
+                }
+            }
         }
         if let Some(saved) = &call.saved {
             self.returns.push(at as u32)?;
-            saved.iter().try_for_each(|&register| self.saved.push(take(&mut self.registers[register])))?;
+            for &register in saved {
+                self.saved.push(take(&mut self.registers[register]))?;
+            }
         }
-        for (&(register, _), value) in call.arguments.iter().zip(self.passing.drain(..)) {
+        for (&register, value) in call.params.iter().zip(self.passing.drain(..)) {
             self.registers[register] = value;
         }
         Ok(code.starts[call.callee])
     }
 
+    /// Goes back to the innermost call that has not returned, and gives it with its position.
     #[inline(always)]
-    fn resume(&mut self, call: &Call, result: &Value<'h>) {
+    fn resume(&mut self, code: &'h Code) -> Result<(&'h Call, usize), Stop> {
+        self.heap.meter().spend(CALL_STEPS)?;
+        let caller = self.returns.pop().expect("an entry's own call is the outermost") as usize;
+        let Instruction::Call(call) = &code.instructions[caller] else { unreachable!("only calls return") };
         for &register in call.saved.iter().flatten().rev() {
             self.registers[register] = self.saved.pop().unwrap_or_default();
         }
+        Ok((call, caller))
+    }
+
+    /// Tells the table, if there is one, that `call` has returned.
+    #[inline(always)]
+    fn note_results(&mut self, call: &Call) {
         match call.table {
             Table::None => {}
-            Table::Open(_) => drop(self.tables.pop()),
+            Table::Open { .. } => drop(self.tables.pop()),
             Table::Consult => {
-                let ((_, cells), cell) =
-                    self.tables.last_mut().zip(self.awaited.pop()).expect("the call was looked up");
-                cells[cell] = Some(result.clone());
+                let table = self.tables.last_mut().expect("the group has opened a table");
+                table.record(&self.registers[call.result..][..call.width]);
             }
         }
     }
 
-    /// Tests the first `tested` arguments. Those that pass are replaced by the equal prefixes of the
-    /// parameters, since a table knows a string by its storage.
-    fn guard(&mut self, normal: usize, tested: usize) -> Result<bool, Stop> {
-        let [arguments, parameters] = [&self.passing, &self.registers]
-            .map(|values| values[..tested].iter().map(Value::view).collect::<Vec<View<'_>>>());
-        let Some(origins) = match_prefixes(self.heap.meter(), &arguments, &parameters, normal)? else {
+    /// Tests the arguments that are being passed. If they pass, only those for `params` are left, and
+    /// each one tested is replaced by the equal prefix of a parameter: a table knows a string by its storage.
+    fn guard(&mut self, guard: &Guard, params: &[usize]) -> Result<bool, Stop> {
+        let arguments: Vec<View<'_>> = guard.args.iter().map(|&arg| self.passing[arg].view()).collect();
+        let parameters: Vec<View<'_>> =
+            guard.params.iter().map(|&param| self.registers[param].view()).collect();
+        let Some(origins) = match_prefixes(self.heap.meter(), &arguments, &parameters, guard.normal)? else {
             return Ok(false);
         };
-        for (argument, origin) in self.passing.iter_mut().zip(origins) {
-            let whole = self.registers[origin].clone();
-            let excess = whole.view().bits() - argument.view().bits();
-            *argument = whole.into_prefix(excess);
+        for (&arg, origin) in guard.args.iter().zip(origins) {
+            let whole = self.registers[guard.params[origin]].clone();
+            let excess = whole.view().bits() - self.passing[arg].view().bits();
+            self.passing[arg] = whole.into_prefix(excess);
         }
+        for (position, &param) in params.iter().enumerate() {
+            self.passing.swap(position, param);
+        }
+        self.passing.truncate(params.len());
         Ok(true)
-    }
-
-    /// The result of the call whose arguments are being passed, if it is in the table.
-    fn consult(&mut self, callee: usize) -> Result<Option<Value<'h>>, Stop> {
-        let (keys, cells) = self.tables.last_mut().expect("the group has opened a table");
-        self.key.clear();
-        self.key.push(callee as u64);
-        self.key.extend(self.passing.iter().flat_map(|value| [value.view().raw().data, value.view().bits()]));
-        self.key.resize(keys.width(), 0);
-        let cell = keys.index_of(&self.key)?;
-        if cell == cells.len() {
-            cells.push(None)?;
-        }
-        if cells[cell].is_none() {
-            self.awaited.push(cell)?;
-        }
-        Ok(cells[cell].clone())
     }
 }

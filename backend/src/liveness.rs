@@ -5,19 +5,25 @@ use std::collections::BTreeSet;
 use cbcc_ir::{Block, Function, Op, Step, Var};
 
 pub(crate) struct Liveness {
-    /// By the variable that a step defines.
+    /// By the first variable that a step defines.
     steps: Vec<Deaths>,
 }
 
 #[derive(Clone, Default)]
 struct Deaths {
-    /// The operands that nothing uses after the step.
+    /// The variables that the step uses, and nothing after it does.
     operands: Vec<Var>,
-    /// Whether nothing uses the step's own value.
-    unused: bool,
-    /// For a conditional, what is no longer needed on entering each arm, and whether the variable of
-    /// the arm's result is needed after it.
-    arms: Vec<(Vec<Var>, bool)>,
+    /// The step's own variables that nothing uses.
+    unused: Vec<Var>,
+    arms: Vec<Arm>,
+}
+
+#[derive(Clone)]
+struct Arm {
+    /// What is no longer needed on entering it.
+    entering: Vec<Var>,
+    /// The variables among its results that are not needed after it.
+    results: Vec<Var>,
 }
 
 impl Liveness {
@@ -27,53 +33,58 @@ impl Liveness {
         liveness
     }
 
-    /// The variables whose last use is as an operand of `step`, which is no conditional.
+    /// The variables whose last use is in `step`. For a conditional, that includes its arms.
     pub fn dying_at(&self, step: &Step) -> &[Var] {
         &self.steps[step.var.index()].operands
     }
 
-    /// Whether nothing uses the value of `step`.
-    pub fn is_unused(&self, step: &Step) -> bool {
-        self.steps[step.var.index()].unused
+    /// The variables that `step` defines and nothing uses.
+    pub fn unused(&self, step: &Step) -> &[Var] {
+        &self.steps[step.var.index()].unused
     }
 
     /// The variables that are not needed once the conditional `step` has chosen this arm.
     pub fn dying_into(&self, step: &Step, arm: usize) -> &[Var] {
-        &self.steps[step.var.index()].arms[arm].0
+        &self.steps[step.var.index()].arms[arm].entering
     }
 
-    /// Whether giving the arm's result is the last use of its variable.
-    pub fn result_dies(&self, step: &Step, arm: usize) -> bool {
-        !self.steps[step.var.index()].arms[arm].1
+    /// The variables whose last use is as a result of this arm.
+    pub fn dying_out_of(&self, step: &Step, arm: usize) -> &[Var] {
+        &self.steps[step.var.index()].arms[arm].results
     }
 
     /// Turns the variables that are live after `block` into those live before it.
     fn block(&mut self, function: &Function, block: &Block, live: &mut BTreeSet<Var>) {
-        live.extend(block.results[0].var());
+        live.extend(block.results.iter().filter_map(|result| result.var()));
         for step in block.steps.iter().rev() {
-            let mut deaths = Deaths { unused: !live.remove(&step.var), ..Deaths::default() };
+            let mut deaths = Deaths::default();
+            for var in step.vars() {
+                if !live.remove(&var) {
+                    deaths.unused.push(var);
+                }
+            }
+            let mut used: Vec<Var> = step.op.operands().iter().filter_map(|atom| atom.var()).collect();
+            if let Op::Guarded { .. } = step.op {
+                used.extend((0..function.arity() as u32).map(Var));
+            }
             let mut arms = Vec::new();
             if let Op::Case(case) = &step.op {
                 for (_, arm) in case.arms() {
                     let mut before = live.clone();
                     self.block(function, arm, &mut before);
-                    arms.push((before, arm.results[0].var().is_some_and(|var| live.contains(&var))));
+                    used.extend(before.difference(live));
+                    let results = arm.results.iter().filter_map(|result| result.var());
+                    arms.push((before, results.filter(|var| !live.contains(var)).collect()));
                 }
-                arms.iter().for_each(|(before, _)| live.extend(before));
             }
-            let guard = if let Op::Guarded { .. } = step.op { function.param_atoms() } else { Vec::new() };
-            deaths.operands = step
-                .op
-                .operands()
-                .iter()
-                .chain(&guard)
-                .filter_map(|atom| atom.var())
-                .filter(|&var| live.insert(var))
-                .collect();
-            deaths.arms = arms
-                .iter()
-                .map(|(before, outlives)| (live.difference(before).copied().collect(), *outlives))
-                .collect();
+            for var in used {
+                if live.insert(var) {
+                    deaths.operands.push(var);
+                }
+            }
+            for (before, results) in arms {
+                deaths.arms.push(Arm { entering: live.difference(&before).copied().collect(), results });
+            }
             self.steps[step.var.index()] = deaths;
         }
     }

@@ -1,195 +1,285 @@
-//! Code for the body of one function: its operands, conditionals and appends. Calls are in `calls`.
+//! Code for the body of one function: its blocks and its plain steps.
+//!
+//! The other files here add to the same type: `operands` reads and hands over values, `conditionals`
+//! branches, `selects` does without branches, `calls` calls, and `transducer` runs an automaton.
+
+mod calls;
+mod conditionals;
+mod operands;
+mod selects;
+mod transducer;
 
 use std::collections::BTreeMap;
 
-use cbcc_ir::{Atom, Block, Branch, Case, Facts, FuncId, Op, Optimisation, Step, Suffix, Var, differences};
+use cbcc_ir::plan::widths::{Range, Repr, Widths};
+use cbcc_ir::{Atom, Block, Facts, FuncId, Function, Op, Optimisation, Primitive, Step, Suffix, Var};
 use cbcc_runtime::abi::Helper;
-use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block as Target, InstBuilder};
 use cranelift_frontend::Variable;
+use rustc_hash::FxHashMap;
 
-use super::Generate;
-use super::emitter::Emitter;
-use super::ownership::as_tail;
-use super::strings::{Bits, Str};
-use super::unit::Unit;
+use super::calling::ownership::as_tail;
+use super::calling::subject::Shared;
+use super::machine::emitter::Emitter;
+use super::machine::target::Generate;
+use super::state::rows::Rows;
+use super::state::unit::Unit;
+use super::values::datum::{Datum, Operand};
+use super::values::strings::{Bits, Str};
 use crate::liveness::Liveness;
 
 /// A longer suffix is left to the runtime, which keeps the code for a long chain of them small.
 const MAX_INLINE_SUFFIX: u32 = 8;
 
-pub(super) struct Body<'b, 'f, 'a> {
-    pub emitter: &'b mut Emitter<'f>,
-    pub unit: &'b mut Unit<'a>,
-    pub id: FuncId,
-    pub liveness: &'b Liveness,
-    /// The variables that are still needed, and whether each is owned.
-    pub held: BTreeMap<Var, bool>,
-    pub facts: Facts,
-    pub twins: Option<Twins>,
-    /// Whether a recursive call follows the current step. That looks at the clock, so the step need not.
-    pub recurses_next: bool,
+/// What a run of a body is for. That says what its recursive calls are, and where its results go.
+#[derive(Clone, Copy)]
+pub enum Pass<'p> {
+    /// An ordinary call. A recursive one is a jump, and the results go to the unit's exit.
+    Whole,
+    /// The tests of a climb. They end in one of these blocks.
+    Probe { deeper: Target, bottom: Target },
+    /// The level of a climb that does not recurse.
+    Bottom { finish: Target },
+    /// A level of a climb that does, and gets `below`.
+    Up { below: &'p [Datum], finish: Target },
+    /// A cell of a table that fills in order.
+    Cell { rows: &'p Rows<'p>, finish: Target },
+}
+
+/// The state of code generation within one body.
+struct Body<'b, 'f, 'a> {
+    emitter: &'b mut Emitter<'f>,
+    unit: &'b mut Unit<'a>,
+    shared: &'a Shared<'a>,
+    id: FuncId,
+    widths: &'a Widths,
+    liveness: &'b Liveness,
+    pass: Pass<'b>,
+    /// The variables that are still needed, and whether each is an owned string.
+    held: BTreeMap<Var, bool>,
+    /// For the strings whose storage stays the same throughout, where their words can be read.
+    addresses: FxHashMap<Var, Variable>,
+    facts: Facts,
+    twins: Option<Twins>,
+    /// Whether a recursive call follows the current step. That checks the deadline, so the step need not.
+    recurses_next: bool,
 }
 
 /// An even and an odd arm that differ only in the bits that they append. The code is the even arm's,
 /// and picks the bits without a branch, which on most data could not be predicted.
-pub(super) struct Twins {
-    pub bit: Variable,
+struct Twins {
+    bit: Variable,
     /// What the odd arm appends, by the variable of the even arm's step.
     suffixes: Vec<(Var, Suffix)>,
 }
 
+/// Makes the code of `function`, which is the member `id` or its probe, once its parameters are bound.
+/// `addresses` says where more strings than the steady ones can be read.
+pub fn emit<'b>(
+    emitter: &'b mut Emitter<'_>,
+    unit: &'b mut Unit<'_>,
+    (id, function): (FuncId, &Function),
+    pass: Pass<'_>,
+    mut addresses: FxHashMap<Var, Variable>,
+) -> Generate<()> {
+    let (shared, mut held) = (unit.subject.shared, BTreeMap::new());
+    for param in shared.params(id) {
+        // Only the bottom of a climb gets what the group owns.
+        held.insert(param.var(), param.is_owned && matches!(pass, Pass::Whole | Pass::Bottom { .. }));
+        addresses.extend(unit.registers.address(id, param.var()).map(|address| (param.var(), address)));
+    }
+    let mut body = Body {
+        emitter,
+        unit,
+        shared,
+        id,
+        widths: shared.widths(id),
+        liveness: &Liveness::of(function),
+        pass,
+        held,
+        addresses,
+        facts: Facts::default(),
+        twins: None,
+        recurses_next: false,
+    };
+    body.draw_on_budget();
+    body.try_transducer()?;
+    body.tail_block(&function.body)
+}
+
 impl Body<'_, '_, '_> {
-    /// A block whose result is the function's.
-    pub fn tail_block(&mut self, block: &Block) -> Generate<()> {
+    fn draw_on_budget(&mut self) {
+        let Some(budget) = self.unit.budget else { return };
+        let (left, spent, goes_on) =
+            (self.emitter.get(budget), self.emitter.cold_block(), self.emitter.block(0));
+        let left = self.emitter.plus(left, -1);
+        self.emitter.set(budget, left);
+        let is_spent = self.emitter.ins().icmp_imm_s(IntCC::SignedLessThan, left, 0);
+        self.emitter.ins().brif(is_spent, spent, &[], goes_on, &[]);
+        self.emitter.enter_sealed(spent);
+        let held = self.held.clone();
+        self.finish(&vec![Atom::ZERO; self.widths.results().len()]);
+        self.held = held;
+        self.emitter.enter_sealed(goes_on);
+    }
+
+    /// A block whose results are the function's.
+    fn tail_block(&mut self, block: &Block) -> Generate<()> {
         for (index, step) in block.steps.iter().enumerate() {
             if let Some(suffix) = as_tail(&self.unit.subject.strategy.recursion, block.continuation(index))
                 && self.ends_function(step, suffix)
             {
-                if let Some(pending) = self.unit.pending.filter(|_| suffix.len > 0) {
+                if suffix.len > 0 {
                     let bits = self.bits(block.steps[index + 1].var, suffix);
-                    pending.push(self.emitter, bits);
+                    self.unit.pending.expect("a loop that appends keeps the bits").push(self.emitter, bits);
                 }
                 return match &step.op {
                     Op::Call(callee, args) => {
                         self.tail_call(*callee, args);
                         Ok(())
                     }
-                    Op::Case(case) => self.case(step, case, None),
+                    Op::Case(case) => self.branch(step, case, None),
                     _ => unreachable!("only calls and conditionals end a function"),
                 };
             }
-            self.recurses_next = block.steps.get(index + 1).is_some_and(|next| self.always_recurses(next));
+            self.recurses_next = block.steps.get(index + 1).is_some_and(|next| self.is_jump(next));
             self.step(step)?;
             self.recurses_next = false;
         }
-        let result = self.take(block.results[0], true);
-        self.leave_with(result);
+        self.finish(&block.results);
         Ok(())
     }
 
-    /// Ends the function with an owned result.
-    fn leave_with(&mut self, result: Str) {
-        self.unit
-            .returned
-            .into_iter()
-            .zip(result.words())
-            .for_each(|(word, value)| self.emitter.set(word, value));
-        self.emitter.jump(self.unit.exit, &[]);
+    /// Ends the function.
+    fn finish(&mut self, results: &[Atom]) {
+        let finish = match self.pass {
+            Pass::Probe { deeper, bottom } => {
+                return self.emitter.jump(if results == [Atom::ZERO] { bottom } else { deeper }, &[]);
+            }
+            Pass::Whole => None,
+            Pass::Bottom { finish } | Pass::Up { finish, .. } | Pass::Cell { finish, .. } => Some(finish),
+        };
+        let results = self.give(results, &self.shared.result_reprs(self.id), &self.all_held());
+        match finish {
+            Some(finish) => self.emitter.jump_with(finish, &results),
+            None => self.unit.leave_with(self.emitter, &results),
+        }
     }
 
     /// Whether a step that only `suffix` follows is best compiled with nothing after it.
     fn ends_function(&self, step: &Step, suffix: Suffix) -> bool {
-        let Op::Case(case) = &step.op else { return self.always_recurses(step) };
+        let Op::Case(case) = &step.op else { return self.is_jump(step) };
         let recurses = |arm: &Block| arm.callees().into_iter().any(|callee| self.is_recursive(callee));
-        suffix.len == 0 || case.arms().any(|(_, arm)| recurses(arm))
+        match self.pass {
+            Pass::Probe { .. } => true,
+            _ if suffix.len == 0 => !self.can_select(step, case),
+            _ => case.arms().any(|(_, arm)| recurses(arm)),
+        }
     }
 
-    /// Whether a step is a recursive call that no table can answer.
-    fn always_recurses(&self, step: &Step) -> bool {
-        matches!(step.op, Op::Call(callee, _) if self.is_recursive(callee)) && self.unit.table.is_none()
+    /// Whether a step is a recursive call that is always made.
+    fn is_jump(&self, step: &Step) -> bool {
+        matches!(step.op, Op::Call(callee, _) if self.is_recursive(callee))
+            && matches!(self.pass, Pass::Whole)
+            && self.unit.table.is_none()
     }
 
-    pub(super) fn is_recursive(&self, callee: FuncId) -> bool {
-        self.unit.subject.plan.groups.together(callee, self.id)
+    fn is_recursive(&self, callee: FuncId) -> bool {
+        self.shared.groups.together(callee, self.id)
     }
 
     fn step(&mut self, step: &Step) -> Generate<()> {
         let dying = self.liveness.dying_at(step);
         match &step.op {
-            Op::Primitive(..) => unimplemented!("primitives"),
             Op::Const(number) => {
-                let number = self.emitter.frozen(number)?;
-                self.define(step.var, number, false);
-            }
-            Op::Append(base, suffix) => {
-                let (base, bits) = (self.take(*base, !dying.is_empty()), self.bits(step.var, *suffix));
-                let result = if suffix.len <= MAX_INLINE_SUFFIX {
-                    self.emitter.append(base, bits)
-                } else {
-                    self.emitter.append_in_runtime(base, bits)
+                let datum = match self.widths.shape(step.var).repr {
+                    Repr::String => Datum::String(self.emitter.frozen(number)?),
+                    repr => {
+                        let [high, low] =
+                            [64, 0].map(|drop| u128::from(number.view().prefix(drop).low_word()));
+                        let literal = self.emitter.literal(high << 64 | low);
+                        self.emitter.convert(literal, repr)
+                    }
                 };
-                self.define(step.var, result, true);
+                self.define(step.var, datum, false);
             }
+            Op::Append(base, suffix) => self.append(step, *base, *suffix),
+            Op::Primitive(primitive, atoms) => self.primitive(step, *primitive, atoms),
             Op::Oracle(oracle, args) => {
-                let args = self.views(args);
-                let (array, index, count) = (
-                    self.emitter.spill_numbers(&args),
-                    self.emitter.word(oracle.index() as u64),
-                    self.emitter.word(args.len() as u64),
-                );
-                let result = Str::from_words(&self.emitter.checked(Helper::Oracle, &[index, array, count]));
+                let lent = self.lend(args);
+                let array = self
+                    .emitter
+                    .spill_numbers(&lent.iter().map(|arg| arg.datum.string()).collect::<Vec<_>>());
+                let [index, count] =
+                    [oracle.index(), args.len()].map(|number| self.emitter.word(number as u64));
+                let answer = Str::from_words(&self.emitter.checked(Helper::Oracle, &[index, array, count]));
+                self.emitter.discard(&lent);
                 self.let_go(dying);
-                self.define(step.var, result, true);
+                self.receive(step.var, Operand::given(Datum::String(answer), Range::ANY.high));
             }
             Op::Call(callee, args) => {
-                let result = self.call(*callee, args, dying);
-                self.define(step.var, result, true);
+                let results = self.call(*callee, args, dying);
+                self.receive_results(step, *callee, results);
             }
             Op::Guarded { callee, args, safe_too } => {
-                let result = self.guarded_call(*callee, args, *safe_too, dying);
-                self.define(step.var, result, true);
+                let results = self.guarded_call(*callee, args, *safe_too, dying);
+                self.receive_results(step, *callee, results);
             }
             Op::Case(case) => {
-                let join = self.emitter.block(2);
-                self.case(step, case, Some(join))?;
-                let result = Str::from_words(&self.emitter.enter_sealed(join));
-                self.define(step.var, result, true);
+                let results = if self.can_select(step, case) {
+                    self.select(step, case)?
+                } else {
+                    let reprs = self.reprs_of(step);
+                    let join = self.emitter.block_for(&reprs);
+                    self.branch(step, case, Some(join))?;
+                    self.emitter.join(join, &reprs)
+                };
+                step.vars().zip(results).for_each(|(var, result)| self.define(var, result, true));
             }
         }
-        if self.liveness.is_unused(step) {
-            self.let_go(&[step.var]);
-        }
+        self.let_go(self.liveness.unused(step));
         Ok(())
     }
 
-    /// Each arm ends the function, or else jumps to `join` with its result.
-    fn case(&mut self, step: &Step, case: &Case, join: Option<cranelift_codegen::ir::Block>) -> Generate<()> {
-        let (number, drop) = match case.on {
-            Atom::Place(place) => (self.variable(place.var), place.drop),
-            constant => (self.view(constant), 0),
+    fn primitive(&mut self, step: &Step, primitive: Primitive, atoms: &[Atom]) {
+        let (shape, dying) = (self.widths.shape(step.var), self.liveness.dying_at(step));
+        let is_borrowed_string =
+            |var: Var| self.held.get(&var) == Some(&false) && self.repr(var) == Repr::String;
+        let stays_borrowed = primitive == Primitive::ShiftRight
+            && shape.repr == Repr::String
+            && atoms[0].var().is_some_and(is_borrowed_string);
+        let mut operands = Vec::new();
+        for (index, &atom) in atoms.iter().enumerate() {
+            let operand = self.operand_in(atom, self.widths.operand(step, index));
+            // The first operand of a variable takes it, and the others are read before that is consumed.
+            operands.push(Operand { is_given: self.surrender(atom, dying), ..operand });
+        }
+        // A prefix of a borrowed string lives as long as that does, so it needs no count of its own.
+        operands[0].is_given |= stays_borrowed;
+        let tries_short = self.shared.enabled.has(Optimisation::ShortPaths);
+        let result = self.emitter.primitive(primitive, &operands, shape, tries_short);
+        self.let_go(dying);
+        self.define(step.var, result, !stays_borrowed);
+    }
+
+    fn append(&mut self, step: &Step, base: Atom, suffix: Suffix) {
+        let (shape, dying) = (self.widths.shape(step.var), self.liveness.dying_at(step));
+        let range = if self.twins.is_some() { self.range(base) } else { self.widths.operand(step, 0) };
+        let base = Operand { is_given: self.surrender(base, dying), ..self.operand_in(base, range) };
+        let result = if shape.repr == Repr::String && shape.limit.value().is_none() {
+            let (base, bits) = (self.emitter.own(base), self.bits(step.var, suffix));
+            Datum::String(match suffix.len {
+                ..=MAX_INLINE_SUFFIX => self.emitter.append(base, bits),
+                _ => self.emitter.append_in_runtime(base, bits),
+            })
+        } else {
+            let [bits, count] =
+                [suffix.bits, suffix.len.into()].map(|number| self.emitter.literal(number.into()));
+            self.emitter.primitive(Primitive::Join, &[base, bits, count], shape, false)
         };
-        let mut branches = vec![(1, Branch::NonZero, None)];
-        if matches!(self.facts.outcome(case.on), None | Some(Branch::Zero)) {
-            let (zero, is_zero) = (
-                self.emitter.block(0),
-                self.emitter.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, number.len, i64::from(drop)),
-            );
-            self.emitter.leave_if(is_zero, zero, &[]);
-            branches.push((0, Branch::Zero, Some(zero)));
-        }
-        if let Some(odd) = &case.odd {
-            let steady = case.on.var().and_then(|var| self.unit.steady_param(self.id, var.index()));
-            let words = steady.map(|steady| self.emitter.get(steady.words));
-            let bit = self.emitter.last_bit(number, drop, words);
-            let may_merge = self.unit.subject.plan.enabled.has(Optimisation::Branchless) && odd.depth() == 0;
-            if let Some(suffixes) = may_merge.then(|| differences(&case.nonzero, odd)).flatten() {
-                self.twins = Some(Twins { bit: self.emitter.variable(bit), suffixes });
-            } else {
-                let odd = self.emitter.block(0);
-                self.emitter.leave_if(bit, odd, &[]);
-                branches[0].1 = Branch::Even;
-                branches.insert(1, (2, Branch::Odd, Some(odd)));
-            }
-        }
-        let (arms, held): (Vec<_>, _) = (case.arms().collect(), self.held.clone());
-        for (index, outcome, start) in branches {
-            start.into_iter().for_each(|start| _ = self.emitter.enter_sealed(start));
-            self.held = held.clone();
-            self.facts.push(case.on, outcome);
-            self.let_go(self.liveness.dying_into(step, index));
-            let arm = arms[index].1;
-            if let Some(join) = join {
-                arm.steps.iter().try_for_each(|step| self.step(step))?;
-                let result = self.take(arm.results[0], self.liveness.result_dies(step, index));
-                self.emitter.jump(join, &result.words());
-            } else {
-                self.tail_block(arm)?;
-            }
-            self.facts.pop();
-            self.twins = None;
-        }
-        Ok(())
+        self.let_go(dying);
+        self.define(step.var, result, true);
     }
 
     /// The bits of the append that defines `var`.
@@ -205,51 +295,13 @@ impl Body<'_, '_, '_> {
         Bits { value, count }
     }
 
-    pub fn variable(&mut self, var: Var) -> Str {
-        Str::from_words(&self.unit.variables[var.index()].map(|word| self.emitter.get(word)))
-    }
-
-    pub fn define(&mut self, var: Var, number: Str, is_owned: bool) {
-        self.unit.variables[var.index()]
-            .into_iter()
-            .zip(number.words())
-            .for_each(|(word, value)| self.emitter.set(word, value));
-        self.held.insert(var, is_owned);
-    }
-
-    /// An operand's value, borrowed.
-    pub fn view(&mut self, atom: Atom) -> Str {
-        match atom {
-            Atom::Const(number) => self.emitter.small(number),
-            Atom::Place(place) => {
-                let whole = self.variable(place.var);
-                self.emitter.prefix(whole, place.drop, self.facts.min_len(place.var) >= place.drop)
-            }
+    fn receive_results(&mut self, step: &Step, callee: FuncId, results: Vec<Datum>) {
+        for ((var, result), shape) in step.vars().zip(results).zip(self.shared.widths(callee).results()) {
+            self.receive(var, Operand::given(result, shape.limit));
         }
     }
 
-    pub fn views(&mut self, atoms: &[Atom]) -> Vec<Str> {
-        atoms.iter().map(|&atom| self.view(atom)).collect()
-    }
-
-    /// An operand's value, owned. At its variable's last use, that is the variable's own share.
-    pub fn take(&mut self, atom: Atom, is_last_use: bool) -> Str {
-        let number = self.view(atom);
-        if let Some(var) = atom.var()
-            && !(is_last_use && self.held.remove(&var) == Some(true))
-        {
-            self.emitter.retain(number.data);
-        }
-        number
-    }
-
-    /// Ends variables, and releases those that are owned.
-    pub fn let_go(&mut self, vars: &[Var]) {
-        for var in vars {
-            if self.held.remove(var) == Some(true) {
-                let data = self.variable(*var).data;
-                self.emitter.release(data);
-            }
-        }
+    fn reprs_of(&self, step: &Step) -> Vec<Repr> {
+        step.vars().map(|var| self.repr(var)).collect()
     }
 }

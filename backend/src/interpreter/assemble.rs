@@ -1,215 +1,164 @@
-//! Flattens the IR to the interpreter's instructions. A variable's register is its number.
+//! Flattens the IR to the interpreter's instructions.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
-use cbcc_ir::{Atom, Block, Branch, Case, Continuation, FuncId, Groups, Op, Program, Step, Suffix, Var};
-use cbcc_runtime::Number;
+use cbcc_ir::{
+    Atom, Block, Case, Continuation, FuncId, Function, Group, Groups, Guard, Op, Program, Step, Suffix, Var,
+};
 
+use super::code::{Call, Code, Instruction, Operand, Table};
 use crate::liveness::Liveness;
 
-#[derive(Default)]
-pub(super) struct Code {
-    pub instructions: Vec<Instruction>,
-    /// Where each function starts, and each entry.
-    pub starts: Vec<usize>,
-    pub entries: Vec<usize>,
-    pub registers: usize,
-}
-
-/// A tag of its own is quicker to dispatch on than one packed into a field.
-#[repr(u8)]
-pub(super) enum Instruction {
-    /// Goes to the next instruction if the prefix is even and not 0.
-    Test {
-        register: usize,
-        drop: u64,
-        zero: usize,
-        odd: usize,
-    },
-    Jump(usize),
-    Clear(usize),
-    Constant(usize, Arc<Number>),
-    Move(usize, Operand),
-    Append(usize, Operand, Suffix),
-    Oracle(usize, usize, Vec<Operand>),
-    Call(Box<Call>),
-    Return(Operand),
-}
-
-/// A constant, or a register and the bits to drop.
-pub(super) enum Operand {
-    Constant(u64),
-    Copy(usize, u64),
-    Take(usize, u64),
-}
-
-pub(super) struct Call {
-    pub callee: usize,
-    /// Each with the register that the callee expects it in.
-    pub arguments: Vec<(usize, Operand)>,
-    /// For a guarded call, the number of normal arguments and the number that the guard tests.
-    pub guard: Option<(usize, usize)>,
-    /// Registers whose last use was not a `Take`.
-    pub cleared: Vec<usize>,
-    /// The registers that are needed afterwards, or `None` for a tail call.
-    pub saved: Option<Vec<usize>>,
-    pub result: usize,
-    pub table: Table,
-    pub recursive: bool,
-    /// Whether it has no guard or table, and each argument can go straight to its register. Then the saved
-    /// registers are copied first, and those in `cleared` are emptied last.
-    pub is_direct: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Table {
-    None,
-    /// The call enters a tabulated group, whose keys have this many words.
-    Open(usize),
-    /// The call is within one.
-    Consult,
-}
-
 pub(super) fn assemble(program: &Program, groups: &Groups, entries: &[FuncId]) -> Code {
-    let key_width = |group: &cbcc_ir::Group| {
-        let arity = group.members.iter().map(|&id| program.functions[id].arity()).max();
-        arity.filter(|_| group.is_tabulated()).map(|arity| 1 + 2 * arity)
-    };
     let shared = Shared {
         program,
         groups,
-        key_widths: groups.list.values().map(key_width).collect(),
-        used: program.functions.values().map(|function| function.used_params()).collect(),
+        tables: groups.list.values().map(|group| table_of(program, group)).collect(),
+        params: program.functions.values().map(used_params).collect(),
     };
-    let mut code = Code {
-        registers: program.functions.values().map(|function| function.vars as usize + 1).max().unwrap_or(0),
-        ..Code::default()
-    };
+    let registers = program.functions.values().map(|function| function.width().max(function.vars as usize));
+    let mut code = Code { registers: registers.max().unwrap_or(0), ..Code::default() };
     for (id, function) in &program.functions {
         code.starts.push(code.instructions.len());
-        let live = (0..function.arity()).filter(|&param| shared.used[id.index()][param]).collect();
-        Assembler {
+        let mut assembler = Assembler {
             shared: &shared,
             id,
-            liveness: Liveness::of(function),
-            live,
+            liveness: &Liveness::of(function),
+            live: shared.params[id.index()].iter().copied().collect(),
             out: &mut code.instructions,
-        }
-        .block(&function.body, Exit::Return);
+        };
+        assembler.block(&function.body, Exit::Return);
     }
     for &entry in entries {
         code.entries.push(code.instructions.len());
-        let arguments =
-            (0..program.functions[entry].arity()).filter(|&param| shared.used[entry.index()][param]);
-        let arguments = arguments.map(|param| (param, Operand::Take(param, 0))).collect();
-        let table = shared.key_widths[groups.id_of(entry).index()].map_or(Table::None, Table::Open);
+        let (params, width) = (shared.params[entry.index()].clone(), program.functions[entry].width());
         let call = Call {
             callee: entry.index(),
-            arguments,
+            arguments: params.iter().map(|&param| Operand::Take(param, 0)).collect(),
+            params,
             guard: None,
             cleared: Vec::new(),
             saved: Some(Vec::new()),
             result: 0,
-            table,
+            width,
+            table: shared.tables[groups.id_of(entry).index()],
             recursive: false,
             is_direct: false,
         };
-        code.instructions.extend([Instruction::Call(call.into()), Instruction::Return(Operand::Take(0, 0))]);
+        code.instructions.extend([Instruction::Call(call.into()), Instruction::Finish(width)]);
     }
     code
+}
+
+/// What a call from outside does about the group's table.
+fn table_of(program: &Program, group: &Group) -> Table {
+    if !group.is_tabulated() {
+        return Table::None;
+    }
+    let members = || group.members.iter().map(|&id| &program.functions[id]);
+    let arity = members().map(Function::arity).max().unwrap_or(0);
+    Table::Open { key_words: 1 + 2 * arity, width: members().map(Function::width).max().unwrap_or(1) }
+}
+
+fn used_params(function: &Function) -> Vec<usize> {
+    let used = function.used_params();
+    (0..function.arity()).filter(|&param| used[param]).collect()
 }
 
 struct Shared<'a> {
     program: &'a Program,
     groups: &'a Groups,
-    /// By group, if it is tabulated.
-    key_widths: Vec<Option<usize>>,
-    /// By function and parameter.
-    used: Vec<Vec<bool>>,
+    /// By group.
+    tables: Vec<Table>,
+    /// By function, the parameters that it uses.
+    params: Vec<Vec<usize>>,
 }
 
-/// Where a block's result goes.
+/// Where a block's results go.
 #[derive(Clone, Copy)]
-enum Exit {
+enum Exit<'a> {
     Return,
-    /// Into this register. The flag says whether that is the last use of the result's variable.
-    Into(usize, bool),
+    /// Into the variables of this conditional, whose arm with this index the block is.
+    Into(&'a Step, usize),
 }
 
 struct Assembler<'a> {
     shared: &'a Shared<'a>,
     id: FuncId,
-    liveness: Liveness,
+    liveness: &'a Liveness,
     /// The registers that hold a value.
     live: BTreeSet<usize>,
     out: &'a mut Vec<Instruction>,
 }
 
 impl Assembler<'_> {
-    fn block(&mut self, block: &Block, exit: Exit) {
+    fn block(&mut self, block: &Block, exit: Exit<'_>) {
         for (index, step) in block.steps.iter().enumerate() {
             let is_tail = matches!(exit, Exit::Return)
                 && block.continuation(index) == Continuation::Append(Suffix::default());
-            let (register, dying) = (step.var.index(), self.liveness.dying_at(step).to_vec());
-            let instruction = match &step.op {
-                Op::Case(case) if is_tail => return self.case(step, case, true),
-                Op::Case(case) => {
-                    self.case(step, case, false);
-                    None
-                }
-                Op::Primitive(..) => unimplemented!("primitives"),
-                Op::Const(number) => Some(Instruction::Constant(register, number.clone())),
-                Op::Append(base, suffix) => {
-                    Some(Instruction::Append(register, self.operands(&[*base], &dying).remove(0), *suffix))
-                }
-                Op::Oracle(oracle, args) => {
-                    Some(Instruction::Oracle(register, oracle.index(), self.operands(args, &dying)))
-                }
-                Op::Call(callee, _) | Op::Guarded { callee, .. } => {
-                    Some(Instruction::Call(self.call(step, *callee, &dying, is_tail).into()))
-                }
-            };
-            self.out.extend(instruction);
-            self.live.insert(register);
-            if self.liveness.is_unused(step) {
-                self.clear(&[step.var]);
+            self.step(step, is_tail);
+            if is_tail && matches!(step.op, Op::Case(_)) {
+                return;
+            }
+            self.live.extend(step.vars().map(Var::index));
+            self.clear(self.liveness.unused(step));
+        }
+        match exit {
+            Exit::Into(step, arm) => {
+                let results = self.operands(&block.results, self.liveness.dying_out_of(step, arm));
+                let moves =
+                    step.vars().zip(results).map(|(var, result)| Instruction::Move(var.index(), result));
+                self.out.extend(moves);
+            }
+            Exit::Return => {
+                let mut results = self.operands(&block.results, &self.live_vars());
+                self.out.push(match results.len() {
+                    1 => Instruction::Return(results.remove(0)),
+                    _ => Instruction::ReturnTuple(results),
+                });
             }
         }
-        let dies = !matches!(exit, Exit::Into(_, false));
-        let result =
-            self.operands(&[block.results[0]], block.results[0].var().filter(|_| dies).as_slice()).remove(0);
-        self.out.push(if let Exit::Into(register, _) = exit {
-            Instruction::Move(register, result)
-        } else {
-            Instruction::Return(result)
-        });
     }
 
+    fn step(&mut self, step: &Step, is_tail: bool) {
+        let (register, dying) = (step.var.index(), self.liveness.dying_at(step));
+        let instruction = match &step.op {
+            Op::Case(case) => return self.case(step, case, is_tail),
+            Op::Const(number) => Instruction::Constant(register, number.clone()),
+            Op::Append(base, suffix) => {
+                Instruction::Append(register, self.operands(&[*base], dying).remove(0), *suffix)
+            }
+            Op::Primitive(primitive, args) => {
+                Instruction::Primitive(register, *primitive, self.operands(args, dying))
+            }
+            Op::Oracle(oracle, args) => {
+                Instruction::Oracle(register, oracle.index(), self.operands(args, dying))
+            }
+            Op::Call(callee, _) | Op::Guarded { callee, .. } => {
+                Instruction::Call(self.call(step, *callee, is_tail).into())
+            }
+        };
+        self.out.push(instruction);
+    }
+
+    /// The even arm comes first, straight after the test, and the arm for 0 comes last.
     fn case(&mut self, step: &Step, case: &Case, is_tail: bool) {
         let (test, before) = (self.out.len(), self.live.clone());
         self.out.push(Instruction::Jump(0));
-        let arms: Vec<(Branch, &Block)> = case.arms().collect();
-        let (mut starts, mut ends) = ([test + 1; 3], Vec::new());
-        for index in [1, 2, 0].into_iter().filter(|&index| index < arms.len()) {
+        let arms: Vec<&Block> = case.arms().map(|(_, arm)| arm).collect();
+        let (mut starts, mut jumps_to_end) = ([test + 1; 3], Vec::new());
+        for index in (1..arms.len()).chain([0]) {
             (starts[index], self.live) = (self.out.len(), before.clone());
-            let dying = self.liveness.dying_into(step, index).to_vec();
-            self.clear(&dying);
-            self.block(
-                arms[index].1,
-                if is_tail {
-                    Exit::Return
-                } else {
-                    Exit::Into(step.var.index(), self.liveness.result_dies(step, index))
-                },
-            );
+            self.clear(self.liveness.dying_into(step, index));
+            self.block(arms[index], if is_tail { Exit::Return } else { Exit::Into(step, index) });
             if !is_tail && index != 0 {
-                ends.push(self.out.len());
+                jumps_to_end.push(self.out.len());
                 self.out.push(Instruction::Jump(0));
             }
         }
-        let end = self.out.len();
-        ends.into_iter().for_each(|jump| self.out[jump] = Instruction::Jump(end));
+        for jump in jumps_to_end {
+            self.out[jump] = Instruction::Jump(self.out.len());
+        }
         self.out[test] = match case.on {
             Atom::Place(place) => Instruction::Test {
                 register: place.var.index(),
@@ -217,52 +166,49 @@ impl Assembler<'_> {
                 zero: starts[0],
                 odd: starts[2],
             },
-            Atom::Const(number) => {
-                Instruction::Jump(starts[if number == 0 { 0 } else { 1 + number as usize % 2 }])
-            }
+            Atom::Const(0) => Instruction::Jump(starts[0]),
+            Atom::Const(number) => Instruction::Jump(starts[1 + number as usize % 2]),
         };
     }
 
-    fn call(&mut self, step: &Step, callee: FuncId, dying: &[Var], is_tail: bool) -> Call {
-        let Shared { program, groups, key_widths, used } = self.shared;
-        let caller = &program.functions[self.id];
-        let guard = match step.op {
-            Op::Guarded { safe_too, .. } => {
-                Some((caller.normal, if safe_too { caller.arity() } else { caller.normal }))
+    fn call(&mut self, step: &Step, callee: FuncId, is_tail: bool) -> Call {
+        let Shared { program, groups, tables, params } = self.shared;
+        let (caller, params) = (&program.functions[self.id], params[callee.index()].clone());
+        let (guard, atoms) = match &step.op {
+            Op::Guarded { safe_too, args, .. } => {
+                let guard = Guard::of(caller, &program.functions[callee], *safe_too);
+                (Some(guard.expect("the verifier has seen that it fits")), args.clone())
             }
-            _ => None,
+            op => (None, params.iter().map(|&param| op.operands()[param]).collect()),
         };
-        let passed = |&(param, _): &(usize, Atom)| guard.is_some() || used[callee.index()][param];
-        let (params, atoms): (Vec<usize>, Vec<Atom>) =
-            step.op.operands().iter().copied().enumerate().filter(passed).unzip();
         let recursive = groups.together(callee, self.id);
-        let table = key_widths[groups.id_of(callee).index()]
-            .map_or(Table::None, |width| if recursive { Table::Consult } else { Table::Open(width) });
+        let table = match tables[groups.id_of(callee).index()] {
+            Table::Open { .. } if recursive => Table::Consult,
+            table => table,
+        };
+        let is_overwritten =
+            |index: usize| atoms[index].var().is_some_and(|var| params[..index].contains(&var.index()));
+        let is_direct = guard.is_none() && table == Table::None && !(0..atoms.len()).any(is_overwritten);
+
+        let dying = self.liveness.dying_at(step);
         let survivors: Vec<usize> =
             self.live.iter().copied().filter(|&register| !dying.contains(&Var(register as u32))).collect();
-        let overwritten =
-            |index: usize| atoms[index].var().is_some_and(|var| params[..index].contains(&var.index()));
-        let is_direct = guard.is_none() && table == Table::None && !(0..atoms.len()).any(overwritten);
-        let ending: Vec<Var> = if is_direct {
-            self.live.iter().map(|&register| Var(register as u32)).collect()
-        } else {
-            dying.to_vec()
-        };
+        let ending = if is_direct { self.live_vars() } else { dying.to_vec() };
         // A guard looks at the parameters after the arguments have been read.
-        let operands = self.operands(&atoms, if guard.is_some() { &[] } else { &ending });
-        let left_over =
+        let arguments = self.operands(&atoms, if guard.is_some() { &[] } else { &ending });
+        let is_left_over =
             |register: &usize| self.live.contains(register) && !(is_direct && params.contains(register));
-        let cleared = ending.iter().map(|var| var.index()).filter(left_over).collect();
+        let cleared = ending.iter().map(|var| var.index()).filter(is_left_over).collect();
         self.live = survivors.iter().copied().collect();
-        let saved = (!is_tail || table != Table::None).then_some(survivors);
-        let arguments = params.into_iter().zip(operands).collect();
         Call {
             callee: callee.index(),
+            params,
             arguments,
             guard,
             cleared,
-            saved,
+            saved: (!is_tail || table != Table::None).then_some(survivors),
             result: step.var.index(),
+            width: step.vars().len(),
             table,
             recursive,
             is_direct,
@@ -271,16 +217,25 @@ impl Assembler<'_> {
 
     /// The last mention of each dying variable takes it.
     fn operands(&mut self, atoms: &[Atom], dying: &[Var]) -> Vec<Operand> {
-        let operand = |atom: &Atom| match *atom {
-            Atom::Const(number) => Operand::Constant(number),
-            Atom::Place(place) if dying.contains(&place.var) && self.live.remove(&place.var.index()) => {
-                Operand::Take(place.var.index(), place.drop.into())
-            }
-            Atom::Place(place) => Operand::Copy(place.var.index(), place.drop.into()),
-        };
-        let mut operands: Vec<Operand> = atoms.iter().rev().map(operand).collect();
+        let mut operands = Vec::new();
+        for &atom in atoms.iter().rev() {
+            operands.push(match atom {
+                Atom::Const(number) => Operand::Constant(number),
+                Atom::Place(place)
+                    if dying.contains(&place.var) && self.live.contains(&place.var.index()) =>
+                {
+                    self.live.remove(&place.var.index());
+                    Operand::Take(place.var.index(), place.drop.into())
+                }
+                Atom::Place(place) => Operand::Copy(place.var.index(), place.drop.into()),
+            });
+        }
         operands.reverse();
         operands
+    }
+
+    fn live_vars(&self) -> Vec<Var> {
+        self.live.iter().map(|&register| Var(register as u32)).collect()
     }
 
     fn clear(&mut self, vars: &[Var]) {

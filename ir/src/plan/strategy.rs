@@ -1,19 +1,23 @@
 //! Chooses how native code runs each group, from the group's structure alone.
 
-use std::cell::OnceCell;
 use std::fmt;
 
-use super::tape::tapes;
-use crate::automata::{Fold, Sink, Transducer};
-use crate::bounds::{self, Bound};
+use super::automata::{Fold, Sink, Transducer};
+use super::climb::Climb;
+use super::effort::Effort;
+use super::fill::Fill;
+use super::widths::{Limits, Port};
+use super::{progress, tape};
 use crate::{
-    Block, Continuation, Flow, FuncId, Group, Groups, Kind, Op, Optimisation, Optimisations, Program, Source,
+    Block, Continuation, Flow, FuncId, Group, Groups, Op, Optimisation, Optimisations, Program, Source, Var,
 };
 
 /// A group with more steps than this is compiled in parts, without the faster strategies.
 pub const LARGE_GROUP: usize = 1500;
 /// The members that are tried as the head of a transducer.
 const HEADS_TRIED: usize = 4;
+/// An automaton does not pay on arguments that never have more bits than this.
+const SHORT_INPUT: u64 = 16;
 
 /// How one group runs.
 #[derive(Clone, Debug)]
@@ -31,22 +35,35 @@ pub struct Strategy {
 }
 
 /// What a recursive call becomes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub enum Recursion {
     /// There is none.
     None,
-    /// A jump. Bits to append afterwards are kept until the loop ends.
-    Loop,
+    /// A jump.
+    Loop {
+        /// Whether some call has bits appended to its result. They are kept until the loop ends.
+        appends: bool,
+    },
+    /// The results of the last round of a loop that starts at the bottom.
+    Climb(Box<Climb>),
     /// A jump, with a frame on the heap unless it is a tail call.
     Frames,
     /// A look in a table, and on a miss a jump with a frame.
-    Table {
-        /// Whether a call's cell follows from the lengths of its arguments.
-        dense: bool,
-        /// For each member, the parameter that it only appends to. If these are given, a cell holds
-        /// where the call's suffix lies in that string, and otherwise the call's result.
-        tapes: Option<Vec<usize>>,
-    },
+    Table(Tabulation),
+}
+
+/// How a group's calls are tabulated.
+#[derive(Clone, Debug)]
+pub struct Tabulation {
+    /// Whether a call's cell follows from the lengths of its arguments.
+    pub dense: bool,
+    /// By class, a number that divides all that any call drops from it.
+    pub strides: Vec<u32>,
+    /// For each member, the parameter that it only appends to. If these are given, a cell holds
+    /// where the call's suffix lies in that string, and otherwise the call's results.
+    pub tapes: Option<Vec<usize>>,
+    /// How to do without the recursion, where that turns out to need many cells.
+    pub fill: Option<Fill>,
 }
 
 /// How a transducer takes many steps.
@@ -60,142 +77,224 @@ pub enum Stepping {
     Table,
 }
 
-/// The strategy for each of `groups`.
-pub fn strategies(program: &Program, groups: &Groups, enabled: Optimisations) -> Vec<Strategy> {
-    let (tapes, costs) = (tapes(program, groups), OnceCell::new());
-    let strategy = |group: &Group| {
-        let flow = Flow::of(program, group);
-        let size: usize = group.members.iter().map(|&id| program.functions[id].body.size() + 1).sum();
-        let large = size > LARGE_GROUP && group.members.len() > 1;
-        let tapes = group.members.iter().map(|id| tapes[id.index()]).collect::<Option<Vec<usize>>>();
-        let recursion =
-            recursion(program, groups, group, &flow, tapes.filter(|_| enabled.has(Optimisation::Suffixes)));
-        let recursion = match recursion {
-            Recursion::Loop if large => Recursion::Frames,
-            Recursion::Table { dense, tapes } => {
-                Recursion::Table { dense: dense && !large && enabled.has(Optimisation::DenseTables), tapes }
+impl Strategy {
+    /// The parameters and results that have to be strings, since their lengths or storage are worked on.
+    pub(super) fn pinned(&self, program: &Program, group: &Group) -> Vec<(FuncId, Port)> {
+        let has_automaton = self.transducer.is_some() || self.fold.is_some();
+        let mut pinned = Vec::new();
+        for &id in &group.members {
+            let function = &program.functions[id];
+            let mut with_guard = Vec::new();
+            function.body.visit(&mut |step| {
+                if let Op::Guarded { callee, .. } = step.op {
+                    with_guard.extend([id, callee]);
+                }
+            });
+            for owner in with_guard {
+                pinned.extend((0..program.functions[owner].arity()).map(|param| (owner, Port::Param(param))));
             }
-            other => other,
-        };
-        let mut strategy = Strategy { recursion, flow, large, transducer: None, fold: None };
-        if !large
-            && group.kind != Kind::General
-            && !matches!(strategy.recursion, Recursion::None | Recursion::Loop)
-            && enabled.has(Optimisation::Folds)
-        {
-            let is_cheap = |id: &FuncId| {
-                let cost = &costs.get_or_init(|| bounds::costs(program, groups))[id.index()];
-                let is_linear = |bound: &Option<Bound>| {
-                    bound.as_ref().and_then(Bound::degree).is_some_and(|degree| degree <= 1)
-                };
-                cost.oracles.is_empty() && is_linear(&cost.length) && is_linear(&cost.calls)
+            for (param, class) in self.flow.used_params(id) {
+                let varies = !self.flow.classes[class].is_invariant();
+                if has_automaton
+                    || varies && matches!(self.recursion, Recursion::Table(_) | Recursion::Climb(_))
+                {
+                    pinned.push((id, Port::Param(param)));
+                }
+            }
+            let appends = match &self.recursion {
+                Recursion::Loop { appends } => *appends,
+                Recursion::Table(table) => table.tapes.is_some(),
+                _ => false,
             };
-            // Work that the program would not have done must end soon, and have no effect.
-            let harmless = |fold: &Fold| !fold.speculates || calls_only(program, groups, group, is_cheap);
-            strategy.fold = Fold::find(program, groups, group, &strategy.flow).filter(harmless);
+            if has_automaton || appends {
+                pinned.extend((0..function.width()).map(|position| (id, Port::Result(position))));
+            }
+            if let Recursion::Table(Tabulation { tapes: Some(tapes), .. }) = &self.recursion {
+                let member = group.members.binary_search(&id).expect("it is a member");
+                pinned.push((id, Port::Param(tapes[member])));
+            }
         }
-        if !large
-            && matches!(strategy.recursion, Recursion::Loop | Recursion::Frames)
+        pinned
+    }
+}
+
+/// What the choice for each group rests on.
+pub(super) struct Chooser<'a> {
+    program: &'a Program,
+    groups: &'a Groups,
+    limits: &'a Limits,
+    enabled: Optimisations,
+    effort: Effort<'a>,
+    /// By function.
+    tapes: Vec<Option<usize>>,
+}
+
+impl<'a> Chooser<'a> {
+    pub fn new(program: &'a Program, groups: &'a Groups, limits: &'a Limits, enabled: Optimisations) -> Self {
+        let effort = Effort::new(program, groups, |id, var| limits.of_variable(id, var).value().is_some());
+        Self { program, groups, limits, enabled, effort, tapes: tape::tapes(program, groups) }
+    }
+
+    pub fn choose(&self, group: &Group, flow: Flow) -> Strategy {
+        let size: usize = group.members.iter().map(|&id| self.program.functions[id].body.size() + 1).sum();
+        let large = size > LARGE_GROUP && group.members.len() > 1;
+        let recursion = self.recursion(group, &flow, large);
+        let mut strategy = Strategy { recursion, flow, large, transducer: None, fold: None };
+        if large || !group.is_recursive() {
+            return strategy;
+        }
+        if self.may_have_automaton(group, &strategy.flow) {
+            strategy.fold = self.fold(group, &strategy);
+            if strategy.fold.is_none() {
+                strategy.transducer = self.transducer(group, &strategy);
+            }
+        }
+        if matches!(strategy.recursion, Recursion::Frames)
             && strategy.fold.is_none()
+            && strategy.transducer.is_none()
+            && self.enabled.has(Optimisation::Climbs)
+            && progress::order(self.groups, group, &strategy.flow).is_some()
+            && let Some(climb) = Climb::find(self.program, group, &self.effort)
         {
-            strategy.transducer = transducer(program, groups, group, &strategy, enabled);
+            strategy.recursion = Recursion::Climb(Box::new(climb));
         }
         strategy
-    };
-    groups.list.values().map(strategy).collect()
-}
-
-fn recursion(
-    program: &Program,
-    groups: &Groups,
-    group: &Group,
-    flow: &Flow,
-    tapes: Option<Vec<usize>>,
-) -> Recursion {
-    let tape_of = |id: FuncId| tapes.as_ref().map(|tapes| tapes[groups.member_index(id)]);
-    let keyed = group.calls.iter().all(|call| {
-        call.args
-            .iter()
-            .enumerate()
-            .all(|(param, &source)| source != Source::Computed || Some(param) == tape_of(call.callee))
-    });
-    if group.branching && keyed {
-        let indexable = |&id: &FuncId| {
-            flow.used_params(id)
-                .all(|(param, class)| Some(param) == tape_of(id) || flow.classes[class].has_one_origin())
-        };
-        return Recursion::Table { dense: group.members.iter().all(indexable), tapes };
     }
-    let recursive = |op: &Op| op.callee().is_some_and(|callee| groups.together(callee, group.members[0]));
-    if !group.is_recursive() {
-        Recursion::None
-    } else if group.members.iter().all(|&id| loops(&program.functions[id].body, true, &recursive)) {
-        Recursion::Loop
-    } else {
-        Recursion::Frames
-    }
-}
 
-/// Whether `group` asks no oracle, and `accept` holds of all else that it calls.
-fn calls_only(program: &Program, groups: &Groups, group: &Group, accept: impl Fn(&FuncId) -> bool) -> bool {
-    let mut holds = true;
-    for &id in &group.members {
-        program.functions[id].body.visit(&mut |step| {
-            let outer = step.op.callee().filter(|&callee| !groups.together(callee, id));
-            holds &= !matches!(step.op, Op::Oracle(..)) && outer.as_ref().is_none_or(&accept);
-        });
-    }
-    holds
-}
-
-/// Whether nothing but appending follows any recursive call in `block`.
-fn loops(block: &Block, is_last: bool, recursive: &impl Fn(&Op) -> bool) -> bool {
-    block.steps.iter().enumerate().all(|(index, step)| {
-        let is_last = is_last && block.continuation(index) != Continuation::Other;
-        match &step.op {
-            Op::Case(case) => case.arms().all(|(_, arm)| loops(arm, is_last, recursive)),
-            // A guard makes arguments of its own, which must outlive the call.
-            op => is_last && matches!(op, Op::Call(..)) || !recursive(op),
+    fn recursion(&self, group: &Group, flow: &Flow, large: bool) -> Recursion {
+        if !group.is_recursive() {
+            return Recursion::None;
         }
-    })
+        if let Some(table) = self.tabulation(group, flow, large) {
+            return Recursion::Table(table);
+        }
+        let recursive =
+            |op: &Op| op.callee().is_some_and(|callee| self.groups.together(callee, group.members[0]));
+        let mut appends = false;
+        for &id in &group.members {
+            if large || !loops(&self.program.functions[id].body, Some(false), &recursive, &mut appends) {
+                return Recursion::Frames;
+            }
+        }
+        Recursion::Loop { appends }
+    }
+
+    fn tabulation(&self, group: &Group, flow: &Flow, large: bool) -> Option<Tabulation> {
+        let tapes: Option<Vec<usize>> = group.members.iter().map(|id| self.tapes[id.index()]).collect();
+        let tapes = tapes.filter(|_| self.enabled.has(Optimisation::Suffixes));
+        let is_tape = |id: FuncId, param: usize| {
+            tapes.as_ref().is_some_and(|tapes| tapes[self.groups.member_index(id)] == param)
+        };
+        let mut strides = vec![0; flow.classes.len()];
+        for call in &group.calls {
+            for (param, &source) in call.args.iter().enumerate() {
+                let stride = &mut strides[flow.class_of(call.callee, param).index()];
+                match source {
+                    Source::Computed if !is_tape(call.callee, param) => return None,
+                    Source::Param(_, drop) => *stride = gcd(*stride, drop),
+                    Source::Const(0) => {}
+                    _ => *stride = 1,
+                }
+            }
+        }
+        let is_indexable = |&id: &FuncId| {
+            flow.used_params(id)
+                .all(|(param, class)| is_tape(id, param) || flow.classes[class].has_one_origin())
+        };
+        let dense =
+            !large && self.enabled.has(Optimisation::DenseTables) && group.members.iter().all(is_indexable);
+        let strides = strides.into_iter().map(|stride| stride.max(1)).collect();
+        group.branching.then_some(Tabulation { dense, strides, tapes, fill: None })
+    }
+
+    fn may_have_automaton(&self, group: &Group, flow: &Flow) -> bool {
+        let has_long_input = |&id: &FuncId| {
+            flow.used_params(id).any(|(param, class)| {
+                flow.classes[class].dropped
+                    && self.limits.of_variable(id, Var(param as u32)).bits() > SHORT_INPUT
+            })
+        };
+        group.members.iter().any(has_long_input)
+            && group.members.iter().all(|&id| self.program.functions[id].width() == 1)
+    }
+
+    fn fold(&self, group: &Group, strategy: &Strategy) -> Option<Fold> {
+        if !group.descends
+            || matches!(strategy.recursion, Recursion::Loop { .. })
+            || !self.enabled.has(Optimisation::Folds)
+        {
+            return None;
+        }
+        let fold = Fold::find(self.program, self.groups, group, &strategy.flow)?;
+        (!fold.speculates() || self.effort.is_bounded(group)).then_some(fold)
+    }
+
+    fn transducer(&self, group: &Group, strategy: &Strategy) -> Option<(Transducer, Stepping)> {
+        let is_loop = match strategy.recursion {
+            Recursion::Loop { .. } => true,
+            Recursion::Frames => false,
+            _ => return None,
+        };
+        let mut has_primitive = false;
+        for &id in &group.members {
+            self.program.functions[id]
+                .body
+                .visit(&mut |step| has_primitive |= matches!(step.op, Op::Primitive(..)));
+        }
+        let is_usable = |found: &Transducer| {
+            // Bits for the result can wait in registers only where no frame comes between them.
+            let can_emit = is_loop || found.sink != Some(Sink::Result);
+            // One that stops at each primitive gains less than machine integers would.
+            can_emit && !(has_primitive && found.may_stop())
+        };
+        let heads = group.members.iter().take(HEADS_TRIED);
+        let candidates =
+            heads.filter_map(|&head| Transducer::find(self.program, self.groups, &strategy.flow, head));
+        let best = candidates.filter(is_usable).min_by_key(|found| found.states.len())?;
+        let stepping = if !best.fits_words() || !self.enabled.has(Optimisation::Words) {
+            self.enabled.has(Optimisation::Tables).then_some(Stepping::Table)?
+        } else if best.states.len() == 1 && best.sink.is_none() && best.inputs.read.is_empty() {
+            Stepping::Skip
+        } else {
+            Stepping::Words
+        };
+        Some((best, stepping))
+    }
 }
 
-fn transducer(
-    program: &Program,
-    groups: &Groups,
-    group: &Group,
-    strategy: &Strategy,
-    enabled: Optimisations,
-) -> Option<(Transducer, Stepping)> {
-    let candidates = group
-        .members
-        .iter()
-        .take(HEADS_TRIED)
-        .filter_map(|&head| Transducer::find(program, groups, &strategy.flow, head));
-    // Bits for the result can wait in registers only where no frame comes between them.
-    let usable =
-        candidates.filter(|found| strategy.recursion == Recursion::Loop || found.sink != Some(Sink::Result));
-    let best = usable.min_by_key(|found| found.states.len())?;
-    let stepping = if !best.fits_words() || !enabled.has(Optimisation::Words) {
-        enabled.has(Optimisation::Tables).then_some(Stepping::Table)?
-    } else if best.states.len() == 1 && best.sink.is_none() && best.inputs.read.is_empty() {
-        Stepping::Skip
-    } else {
-        Stepping::Words
-    };
-    Some((best, stepping))
+/// Whether nothing but appending follows any recursive call in `block`, and in `appends` whether that does.
+/// `after` is `None` if more than appending follows the block itself, and otherwise whether anything does.
+fn loops(block: &Block, after: Option<bool>, recursive: &impl Fn(&Op) -> bool, appends: &mut bool) -> bool {
+    for (index, step) in block.steps.iter().enumerate() {
+        let after = match block.continuation(index) {
+            Continuation::Append(suffix) => after.map(|appends| appends || suffix.len > 0),
+            Continuation::Other => None,
+        };
+        match (&step.op, after) {
+            (Op::Case(case), _) => {
+                if !case.arms().all(|(_, arm)| loops(arm, after, recursive, appends)) {
+                    return false;
+                }
+            }
+            (op, _) if !recursive(op) => {}
+            (Op::Call(..), Some(is_followed)) => *appends |= is_followed,
+            // A guard makes arguments of its own, which must outlive the call.
+            _ => return false,
+        }
+    }
+    true
+}
+
+fn gcd(one: u32, other: u32) -> u32 {
+    if other == 0 { one } else { gcd(other, one % other) }
 }
 
 impl fmt::Display for Strategy {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let states = |count: usize| format!("{count} state{}", if count == 1 { "" } else { "s" });
         if let Some(fold) = &self.fold {
-            return write!(
-                out,
-                "folds: an automaton of {}, {} bits a step from the high end",
-                states(fold.states.len()),
-                fold.table_width()
-            );
+            let (states, width) = (states(fold.states.len()), fold.table_width());
+            return write!(out, "folds: an automaton of {states}, {width} bits a step from the high end");
         }
         if let Some((transducer, stepping)) = &self.transducer {
             let states = states(transducer.states.len());
@@ -209,13 +308,36 @@ impl fmt::Display for Strategy {
         }
         out.write_str(match &self.recursion {
             Recursion::None => "straight code",
-            Recursion::Loop => "a loop, one call a step",
+            Recursion::Loop { .. } => "a loop, one call a step",
+            Recursion::Climb(climb) if climb.copied.is_some() => {
+                "climbs: a search down, and one copy back up"
+            }
+            Recursion::Climb(_) => "climbs: a loop from the bottom up, with no frames",
             Recursion::Frames => "a loop with frames on the heap",
-            Recursion::Table { tapes: Some(_), .. } => {
+            Recursion::Table(Tabulation { tapes: Some(_), .. }) => {
                 "suffixes: each distinct suffix is computed once, then copied"
             }
-            Recursion::Table { dense: true, .. } => "dense-tables: calls are tabulated by their lengths",
-            Recursion::Table { dense: false, .. } => "calls are tabulated in a hash table",
+            Recursion::Table(Tabulation { fill: Some(_), .. }) => {
+                "fills: a table filled in order, with no frames"
+            }
+            Recursion::Table(Tabulation { dense: true, .. }) => {
+                "dense-tables: calls are tabulated by their lengths"
+            }
+            Recursion::Table(_) => "calls are tabulated in a hash table",
         })
+    }
+}
+
+/// The strategy for each of `groups`, if the user's own functions are the entries.
+pub fn strategies(program: &Program, groups: &Groups, enabled: Optimisations) -> Vec<Strategy> {
+    let entries: Vec<FuncId> = program.functions.keys().filter(|&id| program.functions[id].defined).collect();
+    let plan = super::Plan::of(program, groups, &entries, enabled);
+    groups.list.keys().map(|group| plan.strategy(group).clone()).collect()
+}
+
+impl PartialEq for Recursion {
+    /// Whether they are of one sort.
+    fn eq(&self, other: &Self) -> bool {
+        std::mem::discriminant(self) == std::mem::discriminant(other)
     }
 }

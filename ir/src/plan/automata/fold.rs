@@ -3,6 +3,16 @@
 //! Such a group is an automaton that reads from the high end. Its state is what each member returns
 //! on the prefixes read so far. The states are those that follow from the results on a few small
 //! arguments. A run that starts from any other finds that out, and is left to ordinary code.
+//!
+//! ```text
+//! fn parity(x) = case x { zero => 0, even => parity(p(x)), odd => not(parity(p(x))) }
+//! ```
+//!
+//! Here the first state is 0. Running the body with 0 in place of the recursive call gives 0 for an even
+//! `x` and 1 for an odd one, and running it with 1 gives no new result. So there are two states.
+//!
+//! Each transition is what the body itself gives, whatever the rest of the input is. So by induction on
+//! the length, the state after a prefix is the members' results on that prefix.
 
 use cbcc_runtime::abi::MAX_INPUTS;
 
@@ -26,8 +36,8 @@ pub struct Fold {
     pub inputs: Inputs<ClassId>,
     /// For each state, the result of each member.
     pub states: Vec<Vec<u64>>,
-    /// Whether it may start from results that the program itself would never compute.
-    pub speculates: bool,
+    /// Whether some step has no use for the state, so that the program may end before it has read it all.
+    pub may_end: bool,
     /// The bits of each input in a symbol.
     stride: usize,
     /// By state and symbol.
@@ -49,9 +59,16 @@ impl Fold {
         let classes: Vec<ClassId> = used.into_iter().filter(|&class| flow.classes[class].dropped).collect();
         let explorer = Explorer { program, groups, group, flow, classes };
         let seeds = explorer.seeds();
-        let strides = (1..=MAX_STRIDE)
-            .filter(|stride| (1..=MAX_SYMBOL_BITS).contains(&(stride * explorer.classes.len())));
-        strides.filter(|_| !seeds.is_empty()).find_map(|stride| explorer.explore(seeds.clone(), stride))
+        if seeds.is_empty() || explorer.classes.is_empty() {
+            return None;
+        }
+        let widest = MAX_STRIDE.min(MAX_SYMBOL_BITS / explorer.classes.len());
+        (1..=widest).find_map(|stride| explorer.explore(seeds.clone(), stride))
+    }
+
+    /// Whether it may start from results that the program itself would never compute.
+    pub fn speculates(&self) -> bool {
+        self.may_end || self.states[0].len() > 1
     }
 
     /// The bits of each input that one lookup in [`Fold::table`] takes.
@@ -63,24 +80,27 @@ impl Fold {
     /// The runtime's table: for each state and each chunk of the inputs, the next state's first row.
     pub fn table(&self) -> Vec<u16> {
         let (width, inputs, stride) = (self.table_width(), self.inputs.read.len(), self.stride);
-        let entry = |state: usize, chunk: usize| {
-            let symbol = |position: usize| -> usize {
-                (0..inputs)
-                    .map(|input| {
-                        (chunk >> (input * width + position) & ((1 << stride) - 1)) << (input * stride)
-                    })
-                    .sum()
-            };
-            let next = (0..width)
-                .step_by(stride)
-                .rev()
-                .fold(state, |state, position| self.transitions[state][symbol(position)]);
-            (next << (width * inputs)) as u16
-        };
-        (0..self.states.len())
-            .flat_map(|state| (0..1 << (width * inputs)).map(move |chunk| entry(state, chunk)))
-            .collect()
+        let mut table = Vec::new();
+        for first in 0..self.states.len() {
+            for chunk in 0..1 << (width * inputs) {
+                let mut state = first;
+                for position in (0..width).step_by(stride).rev() {
+                    let bits = |input: usize| chunk >> (input * width + position) & ((1 << stride) - 1);
+                    let symbol: usize = (0..inputs).map(|input| bits(input) << (input * stride)).sum();
+                    state = self.transitions[state][symbol];
+                }
+                table.push((state << (width * inputs)) as u16);
+            }
+        }
+        table
     }
+}
+
+/// What the runs of one exploration have shown, besides their results.
+#[derive(Default)]
+struct Findings {
+    assumed: Assumptions,
+    may_end: bool,
 }
 
 struct Explorer<'a> {
@@ -96,43 +116,48 @@ impl Explorer<'_> {
     /// The results where one input has run out, and the other arguments are small.
     fn seeds(&self) -> Vec<Vec<u64>> {
         let mut seeds = Vec::new();
-        for (&ended, sample) in
-            self.classes.iter().flat_map(|class| (0..SAMPLES).map(move |sample| (class, sample)))
-        {
-            let result = |&id: &FuncId| {
-                let args = self.args(id, 0, |class| if class == ended { 0 } else { sample });
-                evaluate(self.program, id, &args).filter(|&result| result <= MAX_RESULT)
-            };
-            let state = self.group.members.iter().map(result).collect::<Option<Vec<u64>>>();
-            seeds.extend(state.filter(|state| !seeds.contains(state)));
+        for &ended in &self.classes {
+            for sample in 0..SAMPLES {
+                let result = |&id: &FuncId| {
+                    let args = self.args(id, 0, |class| if class == ended { 0 } else { sample });
+                    evaluate(self.program, id, &args).filter(|&result| result <= MAX_RESULT)
+                };
+                if let Some(state) = self.group.members.iter().map(result).collect::<Option<Vec<u64>>>()
+                    && !seeds.contains(&state)
+                {
+                    seeds.push(state);
+                }
+            }
         }
         seeds
     }
 
     fn explore(&self, mut states: Vec<Vec<u64>>, stride: usize) -> Option<Fold> {
-        let (mut assumed, mut speculates) = (Assumptions::default(), self.group.members.len() > 1);
-        let mut rows: Vec<Vec<usize>> = Vec::new();
+        let (mut findings, mut rows) = (Findings::default(), Vec::new());
         while let Some(state) = states.get(rows.len()).cloned() {
-            let transition = |symbol: usize| {
+            let mut row = Vec::new();
+            for symbol in 0..1_u64 << (stride * self.classes.len()) {
                 let bits = |input| Suffix {
-                    bits: (symbol >> (input * stride) & ((1 << stride) - 1)) as u64,
+                    bits: symbol >> (input * stride) & ((1 << stride) - 1),
                     len: stride as u32,
                 };
                 let last: Vec<Suffix> = (0..self.classes.len()).map(bits).collect();
-                let next = self
-                    .group
-                    .members
-                    .iter()
-                    .map(|&id| self.result(id, &state, &last, &mut assumed, &mut speculates))
-                    .collect::<Option<Vec<u64>>>()?;
-                let known = states.iter().position(|known| *known == next);
-                states.extend(known.is_none().then_some(next));
-                Some(known.unwrap_or(states.len() - 1)).filter(|&next| next < MAX_STATES)
-            };
-            rows.push((0..1 << (stride * self.classes.len())).map(transition).collect::<Option<_>>()?);
+                let mut next = Vec::new();
+                for &member in &self.group.members {
+                    next.push(self.result(member, &state, &last, &mut findings)?);
+                }
+                if !states.contains(&next) {
+                    states.push(next.clone());
+                }
+                row.extend(states.iter().position(|known| *known == next));
+                if states.len() > MAX_STATES {
+                    return None;
+                }
+            }
+            rows.push(row);
         }
         let read = inputs_that_matter(&rows, self.classes.len(), stride);
-        let Assumptions { margin, nonzero } = assumed;
+        let Assumptions { margin, nonzero } = findings.assumed;
         let inputs = Inputs {
             params: self.classes.clone(),
             read: read.iter().map(|&input| self.classes[input]).collect(),
@@ -142,21 +167,14 @@ impl Explorer<'_> {
         (read.len() <= MAX_INPUTS).then(|| Fold {
             inputs,
             states,
-            speculates,
+            may_end: findings.may_end,
             stride,
             transitions: project(&rows, &read, stride),
         })
     }
 
     /// What `member` returns on inputs that end in `last`, where the members return `state` on the rest.
-    fn result(
-        &self,
-        member: FuncId,
-        state: &[u64],
-        last: &[Suffix],
-        assumed: &mut Assumptions,
-        speculates: &mut bool,
-    ) -> Option<u64> {
+    fn result(&self, member: FuncId, state: &[u64], last: &[Suffix], findings: &mut Findings) -> Option<u64> {
         let (stride, mut recurses) = (last[0].len, false);
         let mut intercept = |callee, args: &[Symbol]| {
             if !self.groups.together(callee, member) {
@@ -175,8 +193,8 @@ impl Explorer<'_> {
         let Ok(Symbol::Const(result @ ..=MAX_RESULT)) = run.enter(member, self.symbols(member, 0)) else {
             return None;
         };
-        assumed.extend(run.assumed);
-        *speculates |= !recurses;
+        findings.assumed.extend(run.assumed);
+        findings.may_end |= !recurses;
         Some(result)
     }
 
@@ -191,7 +209,9 @@ impl Explorer<'_> {
 
     fn args<T: Clone>(&self, member: FuncId, unused: T, of_class: impl Fn(ClassId) -> T) -> Vec<T> {
         let mut args = vec![unused; self.program.functions[member].arity()];
-        self.flow.used_params(member).for_each(|(param, class)| args[param] = of_class(class));
+        for (param, class) in self.flow.used_params(member) {
+            args[param] = of_class(class);
+        }
         args
     }
 }

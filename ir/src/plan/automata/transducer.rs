@@ -3,6 +3,16 @@
 //! A state is a call about to be made, together with the bits that have been read for it but not yet
 //! consumed. Each transition reads one more bit of every input, and makes as many calls as those
 //! bits decide. So patterns of several bits, and arguments that change places, need no special case.
+//!
+//! ```text
+//! fn succ(x) = case x { zero => 1, even => s1(p(x)), odd => s0(succ(p(x))) }
+//! ```
+//!
+//! The one state is the call `succ(x)`. On a 1 it emits 0 and stays. On a 0 the body makes no call, so
+//! there is no transition, and ordinary code takes over.
+//!
+//! Each transition is the body's own run, up to its next call. So after any number of them, the first call
+//! equals the call that the state stands for, with the emitted bits appended.
 
 use cbcc_runtime::abi::{MAX_INPUTS, TABLE_STOP, output_entry};
 use rustc_hash::FxHashMap;
@@ -87,8 +97,12 @@ impl Transducer {
             return None;
         }
         let mut args = vec![Symbol::Const(0); program.functions[head].arity()];
-        flow.used_params(head).for_each(|(param, _)| args[param] = Symbol::Carried(param, Suffix::default()));
-        params.iter().enumerate().for_each(|(input, &param)| args[param] = Symbol::Input(input, 0));
+        for (param, _) in flow.used_params(head) {
+            args[param] = match params.iter().position(|&input| input == param) {
+                Some(input) => Symbol::Input(input, 0),
+                None => Symbol::Carried(param, Suffix::default()),
+            };
+        }
         let mut explorer = Explorer { program, groups, sink: None, assumed: Assumptions::default() };
         let start = Moment { function: head, args, ahead: vec![Suffix::default(); params.len()] };
         let (moments, transitions) = explorer.explore(start)?;
@@ -96,10 +110,10 @@ impl Transducer {
         let states: Vec<State> = moments.iter().map(|moment| moment.state(&params)).collect();
         let (states, transitions) = minimise(&states, &transitions);
         let read = inputs_that_matter(&transitions, params.len(), 1);
-        let edges = transitions
-            .iter()
-            .enumerate()
-            .flat_map(|(from, row)| row.iter().flatten().map(move |step| (from, step.next)));
+        let mut edges = Vec::new();
+        for (from, row) in transitions.iter().enumerate() {
+            edges.extend(row.iter().flatten().map(|step| (from, step.next)));
+        }
         if read.len() > MAX_INPUTS || graph::sinks_first(states.len(), edges).is_some() {
             return None;
         }
@@ -188,13 +202,16 @@ impl Explorer<'_> {
         let mut numbers = FxHashMap::from_iter([(start.clone(), 0)]);
         let (mut moments, mut rows) = (vec![start], Vec::new());
         while let Some(moment) = moments.get(rows.len()).cloned() {
-            let transition = |symbol| {
-                let (reached, output) = self.read(moment.clone(), symbol)?;
+            let mut row = vec![None; symbols];
+            for (symbol, transition) in row.iter_mut().enumerate() {
+                let Some((reached, output)) = self.read(moment.clone(), symbol) else { continue };
                 let next = *numbers.entry(reached.clone()).or_insert(moments.len());
-                moments.extend((next == moments.len()).then_some(reached));
-                Some(Transition { next, output })
-            };
-            rows.push((0..symbols).map(transition).collect());
+                if next == moments.len() {
+                    moments.push(reached);
+                }
+                *transition = Some(Transition { next, output });
+            }
+            rows.push(row);
             if moments.len() * symbols.max(moment.args.len()) > MAX_TRANSITIONS {
                 return None;
             }
@@ -247,7 +264,9 @@ impl Explorer<'_> {
                     *arg = Symbol::Input(input, 0);
                 }
                 Symbol::Carried(param, suffix) if !carried.contains(&param) => {
-                    outputs.extend((suffix.len > 0).then_some((Sink::Accumulator(param), suffix.reversed())));
+                    if suffix.len > 0 {
+                        outputs.push((Sink::Accumulator(param), suffix.reversed()));
+                    }
                     carried.push(param);
                     *arg = Symbol::Carried(param, Suffix::default());
                 }
@@ -288,9 +307,10 @@ fn minimise(states: &[State], rows: &Rows) -> (Vec<State>, Rows) {
 /// Numbers the distinct keys in order of appearance.
 fn number<T: std::hash::Hash + Eq>(keys: impl Iterator<Item = T>) -> Vec<usize> {
     let mut numbers = FxHashMap::default();
-    let number_of = |key| {
+    let mut numbered = Vec::new();
+    for key in keys {
         let fresh = numbers.len();
-        *numbers.entry(key).or_insert(fresh)
-    };
-    keys.map(number_of).collect()
+        numbered.push(*numbers.entry(key).or_insert(fresh));
+    }
+    numbered
 }

@@ -1,6 +1,6 @@
 //! The stack in the heap that holds what a recursive call must remember.
 //!
-//! A frame is some words and then a label, which says where to go on. Frames are packed, and the label
+//! A frame is some values and then a label, which says where to go on. Frames are packed, and the label
 //! is as narrow as the group allows, so a call that remembers nothing costs one byte.
 
 use cbcc_runtime::abi::{Context, Helper};
@@ -9,13 +9,13 @@ use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use cranelift_frontend::Variable;
 
-use super::emitter::{Emitter, MEMORY};
+use crate::codegen::machine::emitter::{Emitter, MEMORY};
 
 /// The label of the frame that a group pushes first, and that ends it.
-pub(super) const LAST_LABEL: u64 = 0;
+pub const LAST_LABEL: u64 = 0;
 
 #[derive(Clone, Copy)]
-pub(super) struct Frames {
+pub struct Frames {
     /// The first free byte. The context has it while other code runs, since the stack may move.
     top: Variable,
     label: Type,
@@ -41,8 +41,10 @@ impl Frames {
         emitter.set(self.top, top);
     }
 
-    pub fn push(self, emitter: &mut Emitter<'_>, words: &[Value], label: u64) {
-        let bytes = 8 * words.len() as i64 + i64::from(self.label.bytes());
+    pub fn push(self, emitter: &mut Emitter<'_>, values: &[Value], label: u64) {
+        let label = emitter.ins().iconst(self.label, label as i64);
+        let values = [values, &[label]].concat();
+        let bytes: i64 = values.iter().map(|&value| i64::from(emitter.type_of(value).bytes())).sum();
         let (top, end) = (emitter.get(self.top), emitter.load(emitter.context, Context::FRAME_END));
         let wanted = emitter.plus(top, bytes);
         let is_full = emitter.ins().icmp(IntCC::UnsignedGreaterThan, wanted, end);
@@ -52,28 +54,30 @@ impl Frames {
             emitter.set(self.top, moved);
         });
         let top = emitter.get(self.top);
-        words.iter().zip((0..).step_by(8)).for_each(|(&word, offset)| emitter.store(word, top, offset));
-        let label = emitter.ins().iconst(self.label, label as i64);
-        emitter.store(label, top, 8 * words.len() as i32);
+        let mut offset = 0;
+        for value in values {
+            emitter.store(value, top, offset);
+            offset += emitter.type_of(value).bytes() as i32;
+        }
         let top = emitter.plus(top, bytes);
         emitter.set(self.top, top);
     }
 
     pub fn pop_label(self, emitter: &mut Emitter<'_>) -> Value {
-        let top = self.lower(emitter, self.label.bytes() as usize);
-        let label = emitter.ins().load(self.label, MEMORY, top, 0);
+        let label = self.pop(emitter, &[self.label])[0];
         if self.label == I64 { label } else { emitter.ins().uextend(I64, label) }
     }
 
-    pub fn pop(self, emitter: &mut Emitter<'_>, words: usize) -> Vec<Value> {
-        let top = self.lower(emitter, 8 * words);
-        (0..words).map(|index| emitter.load(top, 8 * index as i32)).collect()
-    }
-
-    fn lower(self, emitter: &mut Emitter<'_>, bytes: usize) -> Value {
-        let top = emitter.get(self.top);
-        let top = emitter.plus(top, -(bytes as i64));
+    pub fn pop(self, emitter: &mut Emitter<'_>, types: &[Type]) -> Vec<Value> {
+        let (top, bytes) =
+            (emitter.get(self.top), types.iter().map(|own| i64::from(own.bytes())).sum::<i64>());
+        let top = emitter.plus(top, -bytes);
         emitter.set(self.top, top);
-        top
+        let (mut values, mut offset) = (Vec::new(), 0);
+        for &own in types {
+            values.push(emitter.ins().load(own, MEMORY, top, offset));
+            offset += own.bytes() as i32;
+        }
+        values
     }
 }

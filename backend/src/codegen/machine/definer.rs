@@ -6,15 +6,14 @@ use std::sync::Mutex;
 
 use cbcc_runtime::abi::{Context, Helper};
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, Function, Signature, UserFuncName, Value};
+use cranelift_codegen::ir::{Function, Signature, UserFuncName, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_module::{FuncId as Native, FuncOrDataId, Linkage, Module, ModuleReloc};
-use rustc_hash::FxHashMap;
+use cranelift_module::{FuncId as Native, Linkage, Module, ModuleReloc};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::emitter::{Emitter, detour_stub};
-use super::{CodegenError, Generate, Listing};
+use super::emitter::{Emitter, detour_stub, words_signature};
+use super::target::{CodegenError, Generate, Listing};
 
 /// Native stack for the return address and alignment of one frame.
 const FRAME_OVERHEAD: u64 = 64;
@@ -24,9 +23,11 @@ const BATCH_INSTRUCTIONS: usize = 200_000;
 const THREAD_INSTRUCTIONS: usize = 300;
 /// As much stack as a main thread has.
 const THREAD_STACK_BYTES: usize = 8 << 20;
+/// The address space that a thread's stack and heap may take. Under a tight limit, compiling needs it more.
+const THREAD_ROOM_BYTES: usize = 128 << 20;
 
 /// Defines native functions in a module. Their code is there after [`Definer::flush`].
-pub(super) struct Definer<'m> {
+pub struct Definer<'m> {
     pub module: &'m mut dyn Module,
     builder_context: FunctionBuilderContext,
     /// Callees come before their callers.
@@ -34,6 +35,9 @@ pub(super) struct Definer<'m> {
     waiting_instructions: usize,
     /// The native stack that each compiled function needs, its callees included.
     stack_bytes: FxHashMap<Native, u64>,
+    /// The helpers whose stubs the latest function calls, and those whose stubs have been defined.
+    wanted_detours: Vec<Helper>,
+    detours: FxHashSet<Helper>,
     listing: Option<(Listing, String)>,
 }
 
@@ -51,6 +55,8 @@ impl<'m> Definer<'m> {
             waiting: Vec::new(),
             waiting_instructions: 0,
             stack_bytes: FxHashMap::default(),
+            wanted_detours: Vec::new(),
+            detours: FxHashSet::default(),
             listing: listing.map(|kind| (kind, String::new())),
         }
     }
@@ -80,19 +86,22 @@ impl<'m> Definer<'m> {
         let symbol = if linkage == Linkage::Local { format!("{name}.{number}") } else { name.into() };
         let id = self.module.declare_function(&symbol, linkage, &signature)?;
         self.fill(id, signature, body)?;
+        self.define_detours()?;
+        if self.waiting_instructions > BATCH_INSTRUCTIONS {
+            self.flush()?;
+        }
         Ok(id)
     }
 
     /// Defines the stubs that the code so far has declared.
-    pub fn define_detours(&mut self) -> Generate<()> {
-        for &helper in Helper::ALL {
+    fn define_detours(&mut self) -> Generate<()> {
+        for helper in std::mem::take(&mut self.wanted_detours) {
             let (name, signature) = detour_stub(helper);
-            if let Some(FuncOrDataId::Func(id)) = self.module.get_name(&name) {
+            if self.detours.insert(helper) {
+                let id = self.module.declare_function(&name, Linkage::Local, &signature)?;
                 self.fill(id, signature, |emitter, params| {
                     let results = emitter.helper(helper, &params[1..]);
-                    for (word, offset) in results.into_iter().zip((Context::RESULTS..).step_by(8)) {
-                        emitter.store(word, params[0], offset);
-                    }
+                    emitter.store_words(&results, params[0], Context::RESULTS);
                     emitter.finish_with(&[]);
                     Ok(())
                 })?;
@@ -143,6 +152,7 @@ impl<'m> Definer<'m> {
         let builder = FunctionBuilder::new(&mut function, &mut self.builder_context);
         let (mut emitter, params) = Emitter::start(builder, self.module);
         body(&mut emitter, &params)?;
+        self.wanted_detours.append(&mut emitter.detours);
         let callees = emitter.end();
         self.list_clif(id, &function, &callees);
 
@@ -150,7 +160,7 @@ impl<'m> Definer<'m> {
         let mut context = cranelift_codegen::Context::for_function(function);
         context.set_disasm(matches!(self.listing, Some((Listing::Assembly, _))));
         self.waiting.push(Waiting { id, context, callees });
-        if self.waiting_instructions > BATCH_INSTRUCTIONS { self.flush() } else { Ok(()) }
+        Ok(())
     }
 
     fn compile_waiting(&mut self) -> Generate<()> {
@@ -161,24 +171,32 @@ impl<'m> Definer<'m> {
         let (isa, queue) = (self.module.isa(), Mutex::new(contexts.into_iter()));
         let next = || queue.lock().expect("nothing panics under the lock").next();
         let work = || {
-            std::iter::from_fn(next).try_for_each(|context| {
-                let compiled = context.compile(isa, &mut ControlPlane::default());
-                compiled.map(drop).map_err(|error| CodegenError(format!("{:?}", error.inner)))
-            })
+            while let Some(context) = next() {
+                if let Err(error) = context.compile(isa, &mut ControlPlane::default()) {
+                    return Err(CodegenError(format!("{:?}", error.inner)));
+                }
+            }
+            Ok(())
         };
         if wanted <= 1 {
             return work();
         }
-        let threads = wanted.min(std::thread::available_parallelism().map_or(1, usize::from));
+        let mut threads = wanted.min(std::thread::available_parallelism().map_or(1, usize::from));
+        while threads > 1 && !has_room(threads * THREAD_ROOM_BYTES) {
+            threads /= 2;
+        }
         std::thread::scope(|scope| {
-            // If the system refuses a thread, the others do its share.
-            let spawn =
-                |_| std::thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn_scoped(scope, work).ok();
-            let others: Vec<_> = (1..threads).filter_map(spawn).collect();
+            let mut others = Vec::new();
+            for _ in 1..threads {
+                // If the system refuses a thread, the others do its share.
+                let builder = std::thread::Builder::new().stack_size(THREAD_STACK_BYTES);
+                others.extend(builder.spawn_scoped(scope, work));
+            }
             work()?;
-            others
-                .into_iter()
-                .try_for_each(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            for other in others {
+                other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            }
+            Ok(())
         })
     }
 
@@ -193,23 +211,24 @@ impl<'m> Definer<'m> {
 
     fn list_assembly(&mut self, id: Native, function: &Function, assembly: &str) {
         let Some((_, text)) = &mut self.listing else { return };
-        let references = function.params.user_named_funcs().iter().filter(|(_, name)| name.namespace == 0);
-        let named = references.fold(assembly.to_owned(), |assembly, (reference, name)| {
-            let name = symbol(self.module, Native::from_u32(name.index));
-            assembly
-                .replace(&format!("User({reference})"), &name)
-                .replace(&format!(" {reference}+0"), &format!(" {name}"))
-        });
+        let mut named = assembly.to_owned();
+        for (reference, name) in function.params.user_named_funcs() {
+            if name.namespace == 0 {
+                let name = symbol(self.module, Native::from_u32(name.index));
+                named = named.replace(&format!("User({reference})"), &name);
+                named = named.replace(&format!(" {reference}+0"), &format!(" {name}"));
+            }
+        }
         _ = writeln!(text, "{}:\n{named}", symbol(self.module, id));
     }
 }
 
-pub(super) fn words_signature(convention: CallConv, params: usize, results: usize) -> Signature {
-    Signature {
-        params: vec![AbiParam::new(I64); params],
-        returns: vec![AbiParam::new(I64); results],
-        call_conv: convention,
-    }
+/// Whether the system would grant so much memory. None of it is touched.
+fn has_room(bytes: usize) -> bool {
+    let mut trial = Vec::<u8>::new();
+    let granted = trial.try_reserve_exact(bytes).is_ok();
+    std::hint::black_box(trial);
+    granted
 }
 
 fn symbol(module: &dyn Module, id: Native) -> String {

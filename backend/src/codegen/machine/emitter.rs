@@ -2,44 +2,46 @@
 
 use cbcc_runtime::abi::{Context, Helper};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
-    Block, BlockArg, FuncRef, InstBuilder, JumpTableData, MemFlagsData, Signature, StackSlotData,
-    StackSlotKind, Value,
+    AbiParam, Block, BlockArg, FuncRef, InstBuilder, JumpTableData, MemFlagsData, Signature, StackSlotData,
+    StackSlotKind, TrapCode, Type, Value,
 };
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};
 use cranelift_module::{DataDescription, DataId, FuncId as Native, Linkage, Module};
 use rustc_hash::FxHashMap;
 
-use super::strings::Str;
-use super::{Callable, Generate, words_signature};
+use super::target::Generate;
 
 /// Every address is valid, though frames are packed and so not aligned.
-pub(super) const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
+pub const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
 
-pub(crate) struct Emitter<'f> {
-    pub(super) builder: FunctionBuilder<'f>,
+pub struct Emitter<'f> {
+    pub builder: FunctionBuilder<'f>,
     module: &'f mut dyn Module,
     /// The first parameter, which is the context in the program's own functions.
-    pub(super) context: Value,
+    pub context: Value,
     /// Returns zeros, which tell the caller that the evaluation has stopped.
     stopped: Option<Block>,
     imported: FxHashMap<Native, FuncRef>,
+    /// The helpers that the function calls through a stub.
+    pub(super) detours: Vec<Helper>,
 }
 
 impl<'f> Emitter<'f> {
     /// Opens the entry block, and gives its parameters.
-    pub(super) fn start(mut builder: FunctionBuilder<'f>, module: &'f mut dyn Module) -> (Self, Vec<Value>) {
+    pub fn start(mut builder: FunctionBuilder<'f>, module: &'f mut dyn Module) -> (Self, Vec<Value>) {
         let entry = builder.create_block();
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
         let params = builder.block_params(entry).to_vec();
-        (Self { builder, module, context: params[0], stopped: None, imported: FxHashMap::default() }, params)
+        let (imported, detours) = (FxHashMap::default(), Vec::new());
+        (Self { builder, module, context: params[0], stopped: None, imported, detours }, params)
     }
 
     /// Completes the function, and gives those that it refers to.
-    pub(super) fn end(mut self) -> Vec<Native> {
+    pub fn end(mut self) -> Vec<Native> {
         if let Some(stopped) = self.stopped {
             self.enter(stopped);
             let zeros = vec![self.word(0); self.builder.func.signature.returns.len()];
@@ -52,93 +54,113 @@ impl<'f> Emitter<'f> {
         callees
     }
 
-    pub(super) fn ins(&mut self) -> FuncInstBuilder<'_, 'f> {
+    pub fn ins(&mut self) -> FuncInstBuilder<'_, 'f> {
         self.builder.ins()
     }
 
-    pub(super) fn word(&mut self, number: u64) -> Value {
+    pub fn word(&mut self, number: u64) -> Value {
         self.ins().iconst(I64, number as i64)
     }
 
-    pub(super) fn plus(&mut self, value: Value, offset: i64) -> Value {
+    pub fn plus(&mut self, value: Value, offset: i64) -> Value {
         if offset == 0 { value } else { self.ins().iadd_imm_s(value, offset) }
     }
 
-    pub(super) fn load(&mut self, address: Value, offset: i32) -> Value {
+    pub fn load(&mut self, address: Value, offset: i32) -> Value {
         self.ins().load(I64, MEMORY, address, offset)
     }
 
-    pub(super) fn store(&mut self, value: Value, address: Value, offset: i32) {
+    pub fn store(&mut self, value: Value, address: Value, offset: i32) {
         self.ins().store(MEMORY, value, address, offset);
     }
 
-    /// A mutable word that starts as `value`.
-    pub(super) fn variable(&mut self, value: Value) -> Variable {
-        let variable = self.builder.declare_var(I64);
+    pub fn load_words(&mut self, address: Value, offset: i32, count: usize) -> Vec<Value> {
+        (0..count as i32).map(|index| self.load(address, offset + 8 * index)).collect()
+    }
+
+    pub fn store_words(&mut self, words: &[Value], address: Value, offset: i32) {
+        for (&word, offset) in words.iter().zip((offset..).step_by(8)) {
+            self.store(word, address, offset);
+        }
+    }
+
+    /// A variable that starts as `value`.
+    pub fn variable(&mut self, value: Value) -> Variable {
+        let variable = self.builder.declare_var(self.type_of(value));
         self.set(variable, value);
         variable
     }
 
-    pub(super) fn zeroed_variable(&mut self) -> Variable {
+    pub fn zeroed_variable(&mut self) -> Variable {
         let zero = self.word(0);
         self.variable(zero)
     }
 
-    pub(super) fn get(&mut self, variable: Variable) -> Value {
+    pub fn get(&mut self, variable: Variable) -> Value {
         self.builder.use_var(variable)
     }
 
-    pub(super) fn set(&mut self, variable: Variable, value: Value) {
+    pub fn set(&mut self, variable: Variable, value: Value) {
         self.builder.def_var(variable, value);
     }
 
+    pub fn type_of(&self, value: Value) -> Type {
+        self.builder.func.dfg.value_type(value)
+    }
+
     /// A block that takes so many words.
-    pub(super) fn block(&mut self, words: usize) -> Block {
+    pub fn block(&mut self, words: usize) -> Block {
+        self.block_taking(std::iter::repeat_n(I64, words))
+    }
+
+    pub fn block_taking(&mut self, types: impl IntoIterator<Item = Type>) -> Block {
         let block = self.builder.create_block();
-        (0..words).for_each(|_| _ = self.builder.append_block_param(block, I64));
+        for param in types {
+            self.builder.append_block_param(block, param);
+        }
         block
     }
 
     /// A block that seldom runs, and is placed out of the way.
-    pub(super) fn cold_block(&mut self) -> Block {
+    pub fn cold_block(&mut self) -> Block {
         let block = self.block(0);
         self.builder.set_cold_block(block);
         block
     }
 
     /// Goes on in `block`, and gives its parameters.
-    pub(super) fn enter(&mut self, block: Block) -> Vec<Value> {
+    pub fn enter(&mut self, block: Block) -> Vec<Value> {
         self.builder.switch_to_block(block);
         self.builder.block_params(block).to_vec()
     }
 
     /// As `enter`, once every jump to `block` has been made.
-    pub(super) fn enter_sealed(&mut self, block: Block) -> Vec<Value> {
+    pub fn enter_sealed(&mut self, block: Block) -> Vec<Value> {
         let params = self.enter(block);
         self.builder.seal_block(block);
         params
     }
 
-    pub(super) fn jump(&mut self, block: Block, words: &[Value]) {
+    pub fn jump(&mut self, block: Block, words: &[Value]) {
         self.ins().jump(block, &arguments(words));
     }
 
     /// Leaves for `block` if `condition` is not 0, and otherwise goes on.
-    pub(super) fn leave_if(&mut self, condition: Value, block: Block, words: &[Value]) {
+    pub fn leave_if(&mut self, condition: Value, block: Block, words: &[Value]) {
         let next = self.block(0);
         self.ins().brif(condition, block, &arguments(words), next, &[]);
         self.enter_sealed(next);
     }
 
     /// Leaves for `block` if `condition` is 0, and otherwise goes on.
-    pub(super) fn leave_unless(&mut self, condition: Value, block: Block, words: &[Value]) {
+    pub fn leave_unless(&mut self, condition: Value, block: Block, words: &[Value]) {
         let next = self.block(0);
         self.ins().brif(condition, next, &[], block, &arguments(words));
         self.enter_sealed(next);
     }
 
     /// Runs `slow`, out of line, if `condition` is not 0.
-    pub(super) fn rarely(&mut self, condition: Value, slow: impl FnOnce(&mut Self)) {
+    pub fn rarely(&mut self, condition: Value, slow: impl FnOnce(&mut Self)) {
         let (cold, after) = (self.cold_block(), self.block(0));
         self.ins().brif(condition, cold, &[], after, &[]);
         self.enter_sealed(cold);
@@ -148,7 +170,7 @@ impl<'f> Emitter<'f> {
     }
 
     /// Goes to the block with this index.
-    pub(super) fn switch(&mut self, index: Value, blocks: &[Block]) {
+    pub fn switch(&mut self, index: Value, blocks: &[Block]) {
         match *blocks {
             [only] => self.jump(only, &[]),
             [first, second] => _ = self.ins().brif(index, second, &[], first, &[]),
@@ -158,49 +180,45 @@ impl<'f> Emitter<'f> {
                 let last = self.builder.func.dfg.block_call(blocks[blocks.len() - 1], &[]);
                 let table =
                     self.builder.create_jump_table(JumpTableData::new(last, &calls[..calls.len() - 1]));
-                let index = self.ins().ireduce(cranelift_codegen::ir::types::I32, index);
+                let index = self.ins().ireduce(I32, index);
                 self.ins().br_table(index, table);
             }
         }
     }
 
-    pub(crate) fn finish_with(&mut self, results: &[Value]) {
+    pub fn finish_with(&mut self, results: &[Value]) {
         self.ins().return_(results);
     }
 
+    /// Ends a block that can never run.
+    pub fn unreachable(&mut self) {
+        self.ins().trap(TrapCode::unwrap_user(1));
+    }
+
     /// Passes a stop on to the caller, if `word` is 0.
-    pub(super) fn stop_unless(&mut self, word: Value) {
+    pub fn stop_unless(&mut self, word: Value) {
         let stopped = self.stopped.unwrap_or_else(|| self.cold_block());
         self.stopped = Some(stopped);
         self.leave_unless(word, stopped, &[]);
     }
 
-    /// Takes `steps` from the evaluation's fuel, and looks at the clock once that is gone.
-    pub(super) fn spend(&mut self, steps: i64) {
+    /// Takes `steps` from the evaluation's fuel, and checks the deadline once that is gone.
+    pub fn spend(&mut self, steps: Value) {
         let meter = self.load(self.context, Context::FUEL);
         let fuel = self.load(meter, 0);
-        let fuel = self.plus(fuel, -steps);
+        let fuel = self.ins().isub(fuel, steps);
         self.store(fuel, meter, 0);
         let empty = self.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 0);
         self.rarely(empty, |emitter| _ = emitter.detour(Helper::Refuel, &[]));
     }
 
-    pub(crate) fn call(&mut self, function: Native, words: &[Value]) -> Vec<Value> {
+    pub fn call(&mut self, function: Native, words: &[Value]) -> Vec<Value> {
         let reference = self.import(function);
         let call = self.ins().call(reference, words);
         self.builder.inst_results(call).to_vec()
     }
 
-    /// Calls into another group. The result's data word is 0 after a stop.
-    pub(super) fn call_group(&mut self, callable: Callable, numbers: &[Str]) -> Str {
-        let mut words = vec![self.context];
-        words.extend(callable.selector.map(|selector| self.word(selector as u64)));
-        words.extend(numbers.iter().flat_map(|number| number.words()));
-        words.extend((2 * numbers.len()..callable.words).map(|_| self.word(0)));
-        Str::from_words(&self.call(callable.function, &words))
-    }
-
-    pub(super) fn helper(&mut self, helper: Helper, words: &[Value]) -> Vec<Value> {
+    pub fn helper(&mut self, helper: Helper, words: &[Value]) -> Vec<Value> {
         let (params, results) = helper.shape();
         let signature = words_signature(self.module.isa().default_call_conv(), 1 + params, results);
         let function = self
@@ -211,31 +229,37 @@ impl<'f> Emitter<'f> {
     }
 
     /// Calls a helper that may stop the evaluation.
-    pub(super) fn checked(&mut self, helper: Helper, words: &[Value]) -> Vec<Value> {
+    pub fn checked(&mut self, helper: Helper, words: &[Value]) -> Vec<Value> {
         let results = self.helper(helper, words);
         self.stop_unless(results[0]);
         results
     }
 
-    /// Calls a helper from a slow path, through a stub that saves every register. A plain call would make
+    /// As `helper`, from a slow path, through a stub that saves every register. A plain call would make
     /// the fast path keep its values in memory, for the sake of a call that it seldom makes.
-    pub(super) fn detour(&mut self, helper: Helper, words: &[Value]) -> Vec<Value> {
+    pub fn unchecked_detour(&mut self, helper: Helper, words: &[Value]) -> Vec<Value> {
         let (name, signature) = detour_stub(helper);
         let stub = self
             .module
             .declare_function(&name, Linkage::Local, &signature)
             .expect("a stub has one signature");
+        self.detours.push(helper);
         let context = self.context;
         self.call(stub, &[&[context], words].concat());
-        let results: Vec<Value> = (0..helper.shape().1 as i32)
-            .map(|index| self.load(context, Context::RESULTS + 8 * index))
-            .collect();
-        results.first().into_iter().for_each(|&first| self.stop_unless(first));
+        self.load_words(context, Context::RESULTS, helper.shape().1)
+    }
+
+    /// As `checked`, through such a stub.
+    pub fn detour(&mut self, helper: Helper, words: &[Value]) -> Vec<Value> {
+        let results = self.unchecked_detour(helper, words);
+        if let Some(&first) = results.first() {
+            self.stop_unless(first);
+        }
         results
     }
 
     /// The address of fresh room for so many bytes in the native frame.
-    pub(super) fn scratch(&mut self, bytes: usize) -> Value {
+    pub fn scratch(&mut self, bytes: usize) -> Value {
         let slot = self.builder.create_sized_stack_slot(StackSlotData::new(
             StackSlotKind::ExplicitSlot,
             bytes.max(8) as u32,
@@ -245,14 +269,14 @@ impl<'f> Emitter<'f> {
     }
 
     /// The address of an array of `words` in the native frame.
-    pub(crate) fn spill(&mut self, words: &[Value]) -> Value {
+    pub fn spill(&mut self, words: &[Value]) -> Value {
         let address = self.scratch(8 * words.len());
-        words.iter().zip((0..).step_by(8)).for_each(|(&word, offset)| self.store(word, address, offset));
+        self.store_words(words, address, 0);
         address
     }
 
     /// The address of read-only bytes, aligned for words.
-    pub(crate) fn constant_data(&mut self, bytes: Vec<u8>) -> Generate<Value> {
+    pub fn constant_data(&mut self, bytes: Vec<u8>) -> Generate<Value> {
         let id = self.module.declare_anonymous_data(false, false)?;
         let mut data = DataDescription::new();
         data.define(bytes.into());
@@ -261,12 +285,12 @@ impl<'f> Emitter<'f> {
         Ok(self.address_of(id))
     }
 
-    pub(crate) fn address_of(&mut self, data: DataId) -> Value {
+    pub fn address_of(&mut self, data: DataId) -> Value {
         let symbol = self.module.declare_data_in_func(data, self.builder.func);
         self.ins().symbol_value(I64, symbol)
     }
 
-    pub(super) fn address_of_function(&mut self, function: Native) -> Value {
+    pub fn address_of_function(&mut self, function: Native) -> Value {
         let reference = self.import(function);
         self.ins().func_addr(I64, reference)
     }
@@ -280,8 +304,16 @@ impl<'f> Emitter<'f> {
 }
 
 /// The name and signature of the stub for [`Emitter::detour`]. It leaves the results in the context.
-pub(super) fn detour_stub(helper: Helper) -> (String, Signature) {
+pub fn detour_stub(helper: Helper) -> (String, Signature) {
     (format!("{}.detour", helper.symbol()), words_signature(CallConv::PreserveAll, 1 + helper.shape().0, 0))
+}
+
+pub fn words_signature(convention: CallConv, params: usize, results: usize) -> Signature {
+    Signature {
+        params: vec![AbiParam::new(I64); params],
+        returns: vec![AbiParam::new(I64); results],
+        call_conv: convention,
+    }
 }
 
 fn arguments(words: &[Value]) -> Vec<BlockArg> {

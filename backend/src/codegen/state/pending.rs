@@ -6,11 +6,11 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_frontend::Variable;
 
-use super::emitter::Emitter;
-use super::strings::{Bits, Str};
+use crate::codegen::machine::emitter::Emitter;
+use crate::codegen::values::strings::{Bits, Str};
 
 #[derive(Clone, Copy)]
-pub(super) struct Pending {
+pub struct Pending {
     /// The latest `count % 64` bits, the earliest of them lowest.
     pub word: Variable,
     pub count: Variable,

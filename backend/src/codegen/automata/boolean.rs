@@ -5,13 +5,13 @@ use std::rc::Rc;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use rustc_hash::FxHashMap;
 
-use super::emitter::Emitter;
+use crate::codegen::machine::emitter::Emitter;
 
 /// A function's value on each assignment, where variable `i` is bit `i` of the index. `None` is "either".
-pub(super) type Truth = Vec<Option<bool>>;
+pub type Truth = Vec<Option<bool>>;
 
 #[derive(Clone, Debug)]
-pub(super) enum Formula {
+pub enum Formula {
     Constant(bool),
     Variable(usize),
     Not(Rc<Formula>),
@@ -19,7 +19,7 @@ pub(super) enum Formula {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Operator {
+pub enum Operator {
     And,
     Or,
     Xor,

@@ -13,14 +13,15 @@ use cranelift_codegen::ir::{Block, InstBuilder, Type, Value};
 use cranelift_module::{FuncId as Native, Linkage};
 
 use super::boolean::{Formula, Truth};
-use super::emitter::{Emitter, MEMORY};
-use super::{Definer, Generate, words_signature};
+use crate::codegen::machine::definer::Definer;
+use crate::codegen::machine::emitter::{Emitter, MEMORY, words_signature};
+use crate::codegen::machine::target::Generate;
 
 /// The words in one round of the unrolled loop.
 const ROUND_WORDS: usize = 8;
 
 /// Defines the runtime's step function: `(block, output, steps, state) -> (steps, state)`.
-pub(super) fn define(definer: &mut Definer<'_>, name: &str, transducer: &Transducer) -> Generate<Native> {
+pub fn define(definer: &mut Definer<'_>, name: &str, transducer: &Transducer) -> Generate<Native> {
     let circuit = Circuit::of(transducer);
     let signature = words_signature(definer.module.isa().default_call_conv(), 4, 2);
     definer.define_as(&format!("{name}.words"), Linkage::Local, signature, |emitter, params| {
@@ -91,7 +92,9 @@ impl Circuit {
         repeat(emitter, singles, (1, end), last, |emitter, offset, state| {
             let position = at(emitter, offset);
             let word = self.word(emitter, position, 0, state, None);
-            word.stops.into_iter().for_each(|stops| emitter.leave_if(stops, last, &[offset, state]));
+            if let Some(stops) = word.stops {
+                emitter.leave_if(stops, last, &[offset, state]);
+            }
             word.state
         });
 
@@ -114,21 +117,19 @@ impl Circuit {
         emitter.finish_with(&results);
     }
 
-    fn round(&self, emitter: &mut Emitter<'_>, position: Position, state: Value) -> Value {
+    fn round(&self, emitter: &mut Emitter<'_>, position: Position, mut state: Value) -> Value {
         if self.chain.is_some() {
-            return (0..ROUND_WORDS)
-                .fold(state, |state, index| self.word(emitter, position, index, state, None).state);
-        }
-        let zero = emitter.word(0);
-        let zero = emitter.ins().splat(I64X2, zero);
-        for (output, index) in self
-            .output
-            .iter()
-            .flat_map(|output| (0..ROUND_WORDS).step_by(2).map(move |index| (output, index)))
-        {
-            let inputs = self.load(emitter, I64X2, position, index);
-            let words = output.emit(emitter, &inputs, zero);
-            emitter.store(words, position.output, 8 * index as i32);
+            for index in 0..ROUND_WORDS {
+                state = self.word(emitter, position, index, state, None).state;
+            }
+        } else if let Some(output) = &self.output {
+            let zero = emitter.word(0);
+            let zero = emitter.ins().splat(I64X2, zero);
+            for index in (0..ROUND_WORDS).step_by(2) {
+                let inputs = self.load(emitter, I64X2, position, index);
+                let words = output.emit(emitter, &inputs, zero);
+                emitter.store(words, position.output, 8 * index as i32);
+            }
         }
         state
     }
@@ -249,15 +250,18 @@ impl Chain {
             flips = flips.map(|flips| emitter.ins().band_not(flips, beyond));
         }
         let Some(flips) = flips else { return add(emitter, left, right, state) };
-        let parity = [1, 2, 4, 8, 16, 32].into_iter().fold(flips, |parity, distance| {
+        let mut parity = flips;
+        for distance in [1, 2, 4, 8, 16, 32] {
             let shifted = emitter.ins().ishl_imm_u(parity, distance);
-            emitter.ins().bxor(parity, shifted)
-        });
+            parity = emitter.ins().bxor(parity, shifted);
+        }
         let (left, right) = (emitter.ins().bxor(left, parity), emitter.ins().bxor(right, parity));
         let (sum, carry) = add(emitter, left, right, state);
         let earlier = emitter.ins().ishl_imm_u(parity, 1);
-        let states =
-            [left, right, earlier].into_iter().fold(sum, |states, word| emitter.ins().bxor(states, word));
+        let mut states = sum;
+        for word in [left, right, earlier] {
+            states = emitter.ins().bxor(states, word);
+        }
         let odd = emitter.ins().ushr_imm_u(parity, 63);
         (states, emitter.ins().bxor(carry, odd))
     }

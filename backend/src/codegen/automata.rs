@@ -1,0 +1,5 @@
+//! Code that takes an automaton through many bits at once.
+
+mod boolean;
+pub mod run;
+pub mod words;

@@ -1,0 +1,201 @@
+//! Decides which values are machine integers.
+//!
+//! Two analyses of the whole program meet here. One goes forward, and finds a range for each value
+//! (`forward`, with `paths` for one body and `counters` for slow growth). The other goes backward, and
+//! finds how many of its last bits can matter (`demand`). A value is an integer if either is small.
+//!
+//! ```text
+//! fn hash(x) = ... @low(@add(@multiply(hash(p[8](x)), 31), @low(x, 8)), 32)
+//! ```
+//!
+//! The result is below 2^32 by its range. The product and the sum are not, but only their last 32 bits
+//! are demanded. So all three are 32-bit integers, and wrap.
+//!
+//! What the code generator may rely on: an integer whose range fits its width is *exact*. Any other is
+//! right in the bits that its uses demand, and arbitrary above them. A string is always exact.
+
+mod counters;
+mod demand;
+mod forward;
+mod paths;
+mod range;
+mod slots;
+
+use paths::Ranges;
+pub use range::{Limit, Range};
+pub(super) use slots::Port;
+use slots::Slots;
+
+use crate::{Atom, Block, Flow, FuncId, Groups, Op, Optimisation, Optimisations, Program, Step, Var};
+
+/// The times that the forward analysis starts again with the limits of more counters.
+const COUNTER_ROUNDS: usize = 3;
+
+/// How a value is held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Repr {
+    /// An integer of 32 bits.
+    Half,
+    /// An integer of 64 bits.
+    Word,
+    /// An integer of 128 bits.
+    Double,
+    /// A data word and a length, as the runtime lays them out.
+    String,
+}
+
+impl Repr {
+    /// The narrowest that holds so many bits.
+    pub fn holding(bits: u64) -> Self {
+        match bits {
+            0..=32 => Self::Half,
+            33..=64 => Self::Word,
+            65..=128 => Self::Double,
+            _ => Self::String,
+        }
+    }
+
+    /// The width of an integer.
+    pub fn bits(self) -> Option<u64> {
+        match self {
+            Self::Half => Some(32),
+            Self::Word => Some(64),
+            Self::Double => Some(128),
+            Self::String => None,
+        }
+    }
+}
+
+/// How a variable or a result is held, and how large it can be.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    /// How it is held.
+    pub repr: Repr,
+    /// What its true value is at most.
+    pub limit: Limit,
+}
+
+/// What is known of the values of one function.
+pub struct Widths {
+    ranges: Ranges,
+    /// By variable.
+    reprs: Vec<Repr>,
+    /// The members of a group that have as many results have the same shapes for them.
+    results: Vec<Shape>,
+}
+
+impl Widths {
+    /// The shape of a variable.
+    pub fn shape(&self, var: Var) -> Shape {
+        Shape { repr: self.reprs[var.index()], limit: self.ranges.of(var.into()).high }
+    }
+
+    /// The shapes of the function's results.
+    pub fn results(&self) -> &[Shape] {
+        &self.results
+    }
+
+    /// The range that an operand has wherever it is used.
+    pub fn range(&self, atom: Atom) -> Range {
+        self.ranges.of(atom)
+    }
+
+    /// The range of an operand of a primitive or an append, given the tests on the way there.
+    pub fn operand(&self, step: &Step, index: usize) -> Range {
+        self.ranges.operand(step, index)
+    }
+
+    /// Whether the arm with this index of the conditional `step` can ever run.
+    pub fn is_possible(&self, step: &Step, arm: usize) -> bool {
+        self.ranges.is_possible(step, arm)
+    }
+
+    /// The targets of the calls in `block` that can ever be made, with repeats.
+    pub fn possible_callees(&self, block: &Block) -> Vec<FuncId> {
+        let mut callees = Vec::new();
+        for step in &block.steps {
+            callees.extend(step.op.callee());
+            let Op::Case(case) = &step.op else { continue };
+            for (index, (_, arm)) in case.arms().enumerate() {
+                if self.is_possible(step, index) {
+                    callees.extend(self.possible_callees(arm));
+                }
+            }
+        }
+        callees
+    }
+}
+
+/// What the forward analysis has found.
+pub(super) struct Limits {
+    slots: Slots,
+    solution: forward::Solution,
+    has_integers: bool,
+}
+
+impl Limits {
+    pub fn of(
+        program: &Program,
+        groups: &Groups,
+        flows: &[Flow],
+        entries: &[FuncId],
+        enabled: Optimisations,
+    ) -> Self {
+        let slots = Slots::of(program, groups, flows);
+        if !enabled.has(Optimisation::Integers) {
+            return Self {
+                solution: forward::Solution::unknown(program, &slots),
+                slots,
+                has_integers: false,
+            };
+        }
+        let mut proved = vec![None; slots.count()];
+        let mut solution = forward::solve(program, groups, &slots, entries, &proved);
+        for _ in 0..if enabled.has(Optimisation::Counters) { COUNTER_ROUNDS } else { 0 } {
+            let mut counters = Vec::new();
+            for (group, flow) in groups.list.values().zip(flows) {
+                counters.extend(counters::find(program, groups, (group, flow), &slots, &solution));
+            }
+            if counters.is_empty() {
+                break;
+            }
+            for (slot, limit) in counters {
+                proved[slot] = Some(limit);
+            }
+            solution = forward::solve(program, groups, &slots, entries, &proved);
+        }
+        Self { slots, solution, has_integers: true }
+    }
+
+    /// What a variable is at most.
+    pub fn of_variable(&self, function: FuncId, var: Var) -> Limit {
+        self.solution.ranges[function.index()].of(var.into()).high
+    }
+
+    /// Chooses the representations. Those in `pinned` are strings.
+    pub fn into_widths(
+        self,
+        program: &Program,
+        groups: &Groups,
+        entries: &[FuncId],
+        pinned: Vec<(FuncId, Port)>,
+    ) -> Vec<Widths> {
+        let Self { slots, solution, has_integers } = self;
+        let pinned = pinned.into_iter().map(|(function, port)| slots.at(function, port)).collect();
+        let mut reprs = demand::solve(program, groups, &slots, &solution, entries, pinned);
+        if !has_integers {
+            reprs.slots.fill(Repr::String);
+            reprs.variables.iter_mut().for_each(|variables| variables.fill(Repr::String));
+        }
+        let mut widths = Vec::new();
+        for ((id, ranges), variables) in program.functions.keys().zip(solution.ranges).zip(reprs.variables) {
+            let shape = |&slot: &usize| Shape { repr: reprs.slots[slot], limit: solution.limits[slot] };
+            widths.push(Widths {
+                ranges,
+                reprs: variables,
+                results: slots.results(id).iter().map(shape).collect(),
+            });
+        }
+        widths
+    }
+}
