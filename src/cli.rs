@@ -5,7 +5,9 @@ mod bound;
 mod build;
 mod c_names;
 mod check;
+mod clocks;
 mod emit;
+mod eval;
 mod explain;
 mod header;
 mod interrupts;
@@ -27,6 +29,7 @@ pub fn main() -> u8 {
     cbcc_driver::exit_when_memory_is_refused();
     let outcome = match CommandLine::parse().command {
         Command::Run(options) => run::run(&options),
+        Command::Eval(options) => eval::eval(&options),
         Command::Check(options) => check::check(&options),
         Command::Test(options) => test::test(&options),
         Command::Bound(options) => bound::bound(&options),

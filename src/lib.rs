@@ -45,7 +45,7 @@ pub use function::{Compiler, Engine, Function, Limits};
 pub use num_bigint::BigUint;
 pub use number::Number;
 pub use program::{Definition, Program};
-pub use verdict::{Complexity, Requirement, System, Verdict};
+pub use verdict::{Algebra, Complexity, Requirement, System, Verdict};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

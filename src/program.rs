@@ -106,6 +106,12 @@ impl<'p> Definition<'p> {
         self.evaluate(self.program.cost(self.item).calls.as_ref()?, lengths)
     }
 
+    /// As [`Definition::length_bound`], for the bytes that a run holds at one time. There is one only in
+    /// polynomial space, and it does not hold for [`Engine::Proof`](crate::Engine::Proof).
+    pub fn space_bound(&self, lengths: &[u64]) -> Option<BigUint> {
+        self.evaluate(self.program.cost(self.item).space.as_ref()?, lengths)
+    }
+
     /// Compiles it to native code. It must be total, and use no oracle.
     pub fn compile(&self) -> Result<Function, Error> {
         self.compiler().compile()

@@ -26,6 +26,12 @@ pub struct Verdict {
     pub length_bound: Option<String>,
     /// A bound on the number of its recursive calls.
     pub call_bound: Option<String>,
+    /// Whether it runs in polynomial space, as all that is polynomial in time does.
+    pub polynomial_space: bool,
+    /// If so, a bound on the bytes that a run holds at one time.
+    pub space_bound: Option<String>,
+    /// For `.cbir` text, the smaller of the two algebras that it is written in, if either.
+    pub algebra: Option<Algebra>,
     /// The oracles that all this is relative to. Each, say `a`, is assumed to be a total function that
     /// takes one step, with `|a(xs; ys)| <= c_a + max |ys|` for some constant `c_a`.
     pub oracles: Vec<String>,
@@ -43,6 +49,16 @@ pub enum System {
     Progressing,
     /// Not progressing. The [`Complexity`] may still be known.
     Regular,
+}
+
+/// The algebras of Curzi and Das, which recurse on permutations of prefixes. The smaller is the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Algebra {
+    /// B⊂, in which safe arguments are prefixes too: polynomial time.
+    Prefix,
+    /// NB⊂, in which recursive calls may nest: elementary time.
+    Nested,
 }
 
 /// A class of running times. The best is the least.
@@ -74,6 +90,8 @@ pub enum Requirement {
     Polynomial,
     /// Its complexity is elementary, or polynomial.
     Elementary,
+    /// It runs in polynomial space.
+    PolynomialSpace,
 }
 
 impl Verdict {
@@ -98,6 +116,12 @@ impl Verdict {
             time_degree: verdict.time_degree,
             length_bound: verdict.length_bound,
             call_bound: verdict.call_bound,
+            polynomial_space: verdict.polynomial_space,
+            space_bound: verdict.space_bound,
+            algebra: verdict.algebra.map(|algebra| match algebra {
+                pipeline::Algebra::Prefix => Algebra::Prefix,
+                pipeline::Algebra::Nested => Algebra::Nested,
+            }),
             oracles: verdict.oracles,
         }
     }
@@ -111,6 +135,7 @@ impl Requirement {
             Self::Cb => pipeline::Requirement::Cb,
             Self::Polynomial => pipeline::Requirement::Polynomial,
             Self::Elementary => pipeline::Requirement::Elementary,
+            Self::PolynomialSpace => pipeline::Requirement::PolynomialSpace,
         }
     }
 }
@@ -122,6 +147,15 @@ impl fmt::Display for System {
             Self::Cnb => "CNB",
             Self::Progressing => "progressing",
             Self::Regular => "regular",
+        })
+    }
+}
+
+impl fmt::Display for Algebra {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Prefix => "B⊂",
+            Self::Nested => "NB⊂",
         })
     }
 }

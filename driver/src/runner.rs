@@ -24,6 +24,8 @@ pub struct Runner<'a> {
     pub budget: Budget,
     /// Evaluates it, and gives the components of its result.
     pub evaluate: &'a Evaluate<'a>,
+    /// Gets the arguments of each evaluation that has given a result, outside that evaluation's limits.
+    pub afterwards: &'a dyn Fn(&[&Number]),
 }
 
 type Evaluate<'a> = dyn Fn(&[&Number], Limits) -> Result<Vec<Number>, Stop> + 'a;
@@ -84,15 +86,13 @@ impl Runner<'_> {
     fn answer(&self, words: &[impl AsRef<[u8]>], progress: &Progress, ends_line: bool) -> Result<(), Exit> {
         let limits = Limits { watcher: progress.start(), ..self.budget.start() };
         let meter = conversion_meter(&limits);
-        let results = self.evaluate_words(words, limits).inspect_err(|_| progress.clear())?;
+        let arguments = self.parameters.read(words, &limits).inspect_err(|_| progress.clear())?;
+        let arguments: Vec<&Number> = arguments.iter().collect();
+        let results = (self.evaluate)(&arguments, limits).inspect_err(|_| progress.clear());
+        let results = results.map_err(|stop| self.budget.exit(stop, ""))?;
         let ready = Ready::new(&results, self.style, &meter, self.budget);
         progress.clear();
+        (self.afterwards)(&arguments);
         ready?.print(ends_line)
-    }
-
-    fn evaluate_words(&self, words: &[impl AsRef<[u8]>], limits: Limits) -> Result<Vec<Number>, Exit> {
-        let arguments = self.parameters.read(words, &limits)?;
-        let arguments: Vec<&Number> = arguments.iter().collect();
-        (self.evaluate)(&arguments, limits).map_err(|stop| self.budget.exit(stop, ""))
     }
 }

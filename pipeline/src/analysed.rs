@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use cbcc_frontend::{Code, DefId, Diagnostic, FileId, Form, Module, Sources, Span, normalise_name, suggest};
+use cbcc_frontend::{
+    Code, DefId, Diagnostic, FileId, Form, Module, Request, Sources, Span, normalise_name, suggest,
+};
 use cbcc_ir::bounds::{Cost, Costs};
 use cbcc_ir::{FuncId, Group, GroupId, Groups, Kind, Op, OracleId, Program, passes, text};
 
@@ -50,12 +52,22 @@ pub struct Item {
 impl Analysed {
     /// Reads a file and its imports. Each of `bindings` makes an oracle stand for a definition.
     pub fn open(path: &Path, read: Reader<'_>, bindings: &[(String, String)]) -> Result<Self, Error> {
-        Self::new(Loaded::open(path, read, bindings)?)
+        Self::open_with(path, read, &Request { bindings, ..Request::default() })
+    }
+
+    /// As [`Analysed::open`], with an expression too, or with only the part of `std` that is needed.
+    pub fn open_with(path: &Path, read: Reader<'_>, request: &Request<'_>) -> Result<Self, Error> {
+        Self::new(Loaded::open(path, read, request)?)
     }
 
     /// Reads a text that may import only `std`.
     pub fn parse(text: &str, notation: Notation, bindings: &[(String, String)]) -> Result<Self, Error> {
-        Self::new(Loaded::parse(text, notation, bindings)?)
+        Self::new(Loaded::parse(text, notation, &Request { bindings, ..Request::default() })?)
+    }
+
+    /// As [`Analysed::open_with`], for `.cbc` text that may import only `std`.
+    pub fn parse_with(text: &str, request: &Request<'_>) -> Result<Self, Error> {
+        Self::new(Loaded::parse(text, Notation::Source, request)?)
     }
 
     fn new(
@@ -156,6 +168,11 @@ impl Analysed {
                 suggest(name, names).map_or(String::new(), |other| format!("; did you mean `{other}`?"));
             missing(format!("{file} has no definition `{name}`{hint}"))
         })
+    }
+
+    /// The expression of the [`Request`], as a definition with no arguments.
+    pub fn expression(&self) -> Option<&Item> {
+        Some(&self.items[self.module()?.expression?.index()])
     }
 
     /// The number of arguments that a definition takes.

@@ -11,6 +11,7 @@
 //! without the feature `native` it can run anywhere, a browser included.
 
 mod analysed;
+mod clocks;
 mod error;
 mod executable;
 mod flaws;
@@ -23,6 +24,7 @@ mod shortfalls;
 mod verdict;
 
 pub use analysed::{Analysed, Item};
+pub use clocks::ClockCheck;
 pub use error::{Error, ErrorKind};
 pub use executable::{Engine, Executable};
 pub use loading::{Notation, Reader};

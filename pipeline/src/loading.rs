@@ -4,7 +4,9 @@ use std::cell::RefCell;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use cbcc_frontend::{Code, Diagnostic, Import, Loader, Module, Sources, Span, limits, normalise_name};
+use cbcc_frontend::{
+    Code, Diagnostic, Import, Loader, Module, Request, Sources, Span, capacity, normalise_name,
+};
 use cbcc_ir::{FuncId, Kind, Op, Program, text};
 
 use crate::error::{Error, ErrorKind};
@@ -36,11 +38,11 @@ pub(crate) struct Loaded {
 }
 
 impl Loaded {
-    pub fn open(path: &Path, read: Reader<'_>, bindings: &[(String, String)]) -> Result<Self, Error> {
+    pub fn open(path: &Path, read: Reader<'_>, request: &Request<'_>) -> Result<Self, Error> {
         // A name is for messages, and loses the bytes of a path that are not UTF-8. So the paths are kept.
         let opened: RefCell<Vec<(String, PathBuf)>> = RefCell::default();
         let open = |path: &Path| {
-            let (real, text) = read(path, limits::SOURCE_BYTES as u64)?;
+            let (real, text) = read(path, capacity::SOURCE_BYTES as u64)?;
             let name = path.display().to_string();
             opened.borrow_mut().push((name.clone(), path.into()));
             io::Result::Ok(Import { name, identity: format!("{real:?}"), text })
@@ -59,27 +61,27 @@ impl Loaded {
             Error::new(kind, format!("cannot read {}: {error}", path.display()))
         })?;
         let loaded = match path.extension() {
-            Some(extension) if extension.eq_ignore_ascii_case("cbir") => Self::ir(root, bindings),
-            Some(_) => Self::source(root, &import, bindings),
+            Some(extension) if extension.eq_ignore_ascii_case("cbir") => Self::ir(root, request),
+            Some(_) => Self::source(root, &import, request),
             // A pipe has no extension to say what it holds.
-            None => Self::source(root.clone(), &import, bindings)
-                .or_else(|error| Self::ir(root, bindings).map_err(|_| error)),
+            None => Self::source(root.clone(), &import, request)
+                .or_else(|error| Self::ir(root, request).map_err(|_| error)),
         }?;
         Ok(Self { paths: opened.into_inner().into_iter().map(|(_, path)| path).collect(), ..loaded })
     }
 
-    pub fn parse(text: &str, notation: Notation, bindings: &[(String, String)]) -> Result<Self, Error> {
+    pub fn parse(text: &str, notation: Notation, request: &Request<'_>) -> Result<Self, Error> {
         let root = Import { name: "source".into(), identity: String::new(), text: text.into() };
         let refuse = |_: &str, _: &str| Err("a program that is not in a file can import only `std`".into());
         match notation {
-            Notation::Source => Self::source(root, &refuse, bindings),
-            Notation::Ir => Self::ir(root, bindings),
+            Notation::Source => Self::source(root, &refuse, request),
+            Notation::Ir => Self::ir(root, request),
         }
     }
 
-    fn source(root: Import, loader: Loader<'_>, bindings: &[(String, String)]) -> Result<Self, Error> {
+    fn source(root: Import, loader: Loader<'_>, request: &Request<'_>) -> Result<Self, Error> {
         let (mut sources, mut warnings) = (Sources::default(), Vec::new());
-        let module = cbcc_frontend::load(root, loader, bindings, &mut sources, &mut warnings)
+        let module = cbcc_frontend::load_with(root, loader, request, &mut sources, &mut warnings)
             .map_err(|error| Error::new(ErrorKind::Input, error.0))?;
         let module = module.ok_or_else(|| Error::rejected(&sources, &warnings))?;
         let ir = cbcc_frontend::translate(&module);
@@ -95,7 +97,13 @@ impl Loaded {
         })
     }
 
-    fn ir(root: Import, bindings: &[(String, String)]) -> Result<Self, Error> {
+    fn ir(root: Import, request: &Request<'_>) -> Result<Self, Error> {
+        if request.expression.is_some() {
+            return Err(Error::new(
+                ErrorKind::Input,
+                "an expression can use a .cbc file, but not a .cbir file",
+            ));
+        }
         let mut sources = Sources::default();
         let file = sources.add(root.name, &root.text);
         let diagnostic = |error: text::ParseError| {
@@ -109,7 +117,7 @@ impl Loaded {
             .map_err(|errors| {
                 Error::rejected(&sources, &errors.into_iter().map(diagnostic).collect::<Vec<_>>())
             })?;
-        for (oracle, target) in bindings {
+        for (oracle, target) in request.bindings {
             bind(&mut ir, oracle, target).map_err(|message| Error::new(ErrorKind::Input, message))?;
             enclosing.clear();
         }

@@ -35,7 +35,7 @@ struct Timing {
 }
 
 pub fn bench(options: &Bench) -> Result<()> {
-    let program = load(&options.input)?;
+    let program = load(&options.input, options.call.entry.as_slice())?;
     let entry = program.find(options.call.entry.as_deref())?;
     admit(&program, entry, &options.admission)?;
     let parameters = Parameters { signature: &entry.signature, arity: program.arity(entry) };
@@ -113,6 +113,7 @@ impl Session<'_> {
             style: Style::Numeral(Format::Hex),
             budget: limits.budget(),
             evaluate: &evaluate,
+            afterwards: &|_| {},
         };
         let (median, results) = runner.time(&self.arguments)?;
 

@@ -13,7 +13,7 @@ use super::messages::show;
 use super::options::Bound;
 
 pub fn bound(options: &Bound) -> Result<()> {
-    let program = load(&options.input)?;
+    let program = load(&options.input, options.entry.as_slice())?;
     let entry = program.find(options.entry.as_deref())?;
     let lengths = lengths(&program, entry, options)?;
     let (cost, verdict) = (program.cost(entry), program.verdict(entry));

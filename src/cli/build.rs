@@ -23,7 +23,7 @@ pub fn build(options: &Build) -> Result<()> {
         "an executable has one entry; add --lib for a library with several"
     );
     ensure!(is_library || options.prefix.is_none(), "--prefix is for the names in a library; add --lib");
-    let program = load(&options.input)?;
+    let program = load(&options.input, &options.entries)?;
     let entries = entries(&program, options)?;
     let destination = Destination::new(output, program.paths())?;
     let is_source = output.extension().is_some_and(|extension| extension == "cbc" || extension == "cbir");

@@ -14,7 +14,7 @@ use super::messages::{conclude, show, status_of};
 use super::options::Check;
 
 pub fn check(options: &Check) -> Result<()> {
-    let program = open(&options.input).map_err(|error| failure(options, error))?;
+    let program = open(&options.input, options.entry.as_slice()).map_err(|error| failure(options, error))?;
     let items = match &options.entry {
         Some(name) => vec![program.find(Some(name)).map_err(|error| failure(options, error))?],
         None => program.items().iter().filter(|item| item.is_listed).collect(),

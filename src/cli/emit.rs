@@ -1,11 +1,11 @@
 //! `cbcc emit`
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use cbcc_backend::{Listing, listing};
 use cbcc_driver::Exit;
 use cbcc_frontend::views::{self, Structural, TooLarge};
-use cbcc_ir::strategy::{Recursion, strategies};
-use cbcc_ir::{GroupId, text};
+use cbcc_ir::plan::Plan;
+use cbcc_ir::text;
 use cbcc_pipeline::{Analysed, Error, Item};
 
 use super::loading::load;
@@ -13,7 +13,9 @@ use super::options::{Emit, View};
 use super::writing::{Destination, write_files};
 
 pub fn emit(options: &Emit) -> Result<()> {
-    let program = load(&options.input)?;
+    let is_of_proof = !matches!(options.kind, View::Ir | View::Clif | View::Asm);
+    ensure!(is_of_proof || !options.paper, "--paper is for a proof and its pictures");
+    let program = load(&options.input, options.entry.as_slice())?;
     let entry = program.find(options.entry.as_deref())?;
     let destination = Destination::new(options.output.as_deref().unwrap_or("-".as_ref()), program.paths())?;
     let text = match options.kind {
@@ -27,12 +29,9 @@ pub fn emit(options: &Emit) -> Result<()> {
 
 fn ir(program: &Analysed, entry: &Item, options: &Emit) -> Result<String> {
     let lowered = program.lower(&[entry], options.tuning.enabled(), true)?;
-    let strategies = strategies(lowered.program(), lowered.groups(), lowered.enabled());
-    let note = |group: GroupId| {
-        let strategy = &strategies[group.index()];
-        (strategy.recursion != Recursion::None).then(|| strategy.to_string())
-    };
-    Ok(text::print(lowered.program(), lowered.groups(), lowered.entries()[0], note))
+    let (program, groups, entries) = (lowered.program(), lowered.groups(), lowered.entries());
+    let plan = Plan::of(program, groups, entries, lowered.enabled());
+    Ok(text::print(program, groups, entries[0], |group| plan.describe(program, groups, group)))
 }
 
 fn native(program: &Analysed, entry: &Item, options: &Emit, kind: Listing) -> Result<String, Error> {
@@ -43,6 +42,14 @@ fn native(program: &Analysed, entry: &Item, options: &Emit, kind: Listing) -> Re
 
 fn proof_view(program: &Analysed, entry: &Item, options: &Emit) -> Result<String> {
     let (module, id) = (program.proofs()?, entry.definition.expect("an item of a module has a definition"));
+    let expanded = options.paper.then(|| module.in_paper_rules(id)).transpose().map_err(|TooLarge(limit)| {
+        let name = &entry.name;
+        Exit::limit(format!(
+            "in the paper's rules alone, the proof of `{name}` is past the limit of {limit} rule applications; \
+             leave out --paper"
+        ))
+    })?;
+    let module = expanded.as_ref().unwrap_or(module);
     let structural = if options.structural { Structural::Shown } else { Structural::Folded };
     let (what, view) = match options.kind {
         View::CycleNf => ("cycle normal form", views::cycle_nf(module, id)),

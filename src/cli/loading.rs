@@ -1,19 +1,21 @@
 //! Loads the program that a command names, and decides whether an entry of it may run.
 
 use anyhow::Result;
-use cbcc_frontend::Diagnostic;
+use cbcc_frontend::{Diagnostic, Request};
 use cbcc_pipeline::{Analysed, Error, Item, Requirement};
 
 use super::messages::show;
 use super::options::{Admission, Input};
 
-pub fn open(Input { file, oracles }: &Input) -> Result<Analysed, Error> {
-    Analysed::open(file, &cbcc_driver::read_source_or_input, &oracles.bindings)
+/// `entries` are the names that the command will look up. Of `std`, only what is reached gets checked.
+pub fn open(Input { file, oracles }: &Input, entries: &[String]) -> Result<Analysed, Error> {
+    let request = Request { bindings: &oracles.bindings, expression: None, entries: Some(entries) };
+    Analysed::open_with(file, &cbcc_driver::read_source_or_input, &request)
 }
 
 /// As [`open`], and shows the program's warnings.
-pub fn load(input: &Input) -> Result<Analysed> {
-    let program = open(input)?;
+pub fn load(input: &Input, entries: &[String]) -> Result<Analysed> {
+    let program = open(input, entries)?;
     show(&program, program.warnings());
     Ok(program)
 }

@@ -6,8 +6,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-pub use shared::{Admission, Evaluating, Input};
-use shared::{Call, CpuName, Demand, LimitOptions, Oracles, Printing, Tuning};
+pub use shared::{Admission, Answering, Evaluating, Input};
+use shared::{Call, CpuName, Demand, LimitOptions, Oracles, Tuning};
 
 /// Checks a program over binary numbers for totality and cost, and runs it as native code
 #[derive(Parser)]
@@ -17,6 +17,7 @@ use shared::{Call, CpuName, Demand, LimitOptions, Oracles, Printing, Tuning};
     after_help = "\
 Examples:
   cbcc run arithmetic.cbc -e add 1234 98765
+  cbcc eval '(1 << 100) / 7'
   cbcc check arithmetic.cbc
   cbcc emit svg arithmetic.cbc -e add -o add.svg
 
@@ -38,6 +39,12 @@ Examples:
   cbcc run words.cbc text@book.txt
   cbcc run theirs.cbc --require polynomial --timeout 2.5 --batch < inputs.txt")]
     Run(Run),
+    /// Evaluate an expression, with std and a file's definitions in scope
+    #[command(after_help = "\
+Examples:
+  cbcc eval 'gcd(1071, 462) * 2'
+  cbcc eval 'words(\"to be or not\")' words.cbc")]
+    Eval(Eval),
     /// Give each definition's verdict and cost
     #[command(after_help = "\
 Examples:
@@ -91,13 +98,28 @@ pub struct Run {
     #[command(flatten)]
     pub call: Call,
     #[command(flatten)]
-    pub printing: Printing,
+    pub answering: Answering,
     /// Compile once, then read one line of arguments at a time from standard input
     #[arg(long)]
     pub batch: bool,
-    /// Show the result's length and the calls made, beside their bounds
+    /// Show the result's length, the calls made and the peak memory, beside their bounds
     #[arg(long)]
     pub stats: bool,
+    #[command(flatten)]
+    pub evaluating: Evaluating,
+}
+
+#[derive(Args)]
+pub struct Eval {
+    /// An expression with no free variables
+    #[arg(value_name = "EXPR", allow_hyphen_values = true)]
+    pub expression: String,
+    /// A .cbc file whose definitions it may use
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub oracles: Oracles,
+    #[command(flatten)]
+    pub answering: Answering,
     #[command(flatten)]
     pub evaluating: Evaluating,
 }
@@ -203,6 +225,9 @@ pub struct Emit {
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
+    /// In a proof or its picture, expand the derived rules into those of the paper
+    #[arg(long)]
+    pub paper: bool,
     /// In svg and latex, draw each weakening and exchange
     #[arg(long)]
     pub structural: bool,

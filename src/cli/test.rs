@@ -1,19 +1,19 @@
 //! `cbcc test`
 
+mod values;
+
 use std::path::Path;
 
 use anyhow::Result;
-use cbcc_driver::{Budget, Exit, REJECTED};
-use cbcc_frontend::Span;
+use cbcc_driver::{Budget, Exit, LIMIT, REJECTED};
+use cbcc_frontend::{Span, Spelling};
 use cbcc_pipeline::{Analysed, Executable, Fault, Item};
-use cbcc_runtime::{Format, NO_ORACLES, Number};
+use cbcc_runtime::NO_ORACLES;
 
+use super::clocks;
 use super::loading::{admit, load};
 use super::messages::{conclude, remark, report_failure, status_of};
 use super::options::{Evaluating, Input, Test};
-
-/// Longer values are shown by their ends.
-const MAX_SHOWN_BITS: u64 = 512;
 
 #[derive(Default)]
 struct Tally {
@@ -42,15 +42,23 @@ impl Tally {
 
 fn test_file(file: &Path, options: &Test, tally: &mut Tally) -> Result<()> {
     let Evaluating { engine, limits, tuning, .. } = &options.evaluating;
-    let program = load(&Input { file: file.into(), oracles: options.oracles.clone() })?;
+    let program = load(&Input { file: file.into(), oracles: options.oracles.clone() }, &[])?;
     let tests = admitted(&program, options, tally)?;
     if tests.is_empty() {
         return Ok(());
     }
     let sides: Vec<&Item> = tests.iter().flat_map(|test| sides(&program, test)).collect();
     let executable = program.compile(&sides, (*engine).into(), tuning.enabled())?;
+    let (clock_check, budget) = (program.clock_check(&sides, (*engine).into())?, limits.budget());
     for (index, test) in tests.into_iter().enumerate() {
-        match compare(&executable, index, limits.budget()) {
+        let outcome = compare(&executable, index, &test.spellings, budget);
+        let reached_limit = outcome.as_ref().is_err_and(|exit| exit.status == LIMIT);
+        if let Some(check) = clock_check.as_ref().filter(|_| !reached_limit) {
+            for side in [2 * index, 2 * index + 1] {
+                clocks::warn(&program, check, side, &[], budget);
+            }
+        }
+        match outcome {
             Ok(()) => tally.passed += 1,
             Err(exit) => {
                 remark(&format!("{}: {exit}\n", place(&program, test.span)));
@@ -91,7 +99,7 @@ fn sides<'p>(program: &'p Analysed, test: &cbcc_frontend::Test) -> [&'p Item; 2]
     test.sides.map(|side| &program.items()[side.index()])
 }
 
-fn compare(executable: &Executable, test: usize, budget: Budget) -> Result<(), Exit> {
+fn compare(executable: &Executable, test: usize, spellings: &[Spelling], budget: Budget) -> Result<(), Exit> {
     let value = |side: usize| {
         executable
             .call(2 * test + side, &[], budget.start(), NO_ORACLES)
@@ -101,22 +109,11 @@ fn compare(executable: &Executable, test: usize, budget: Budget) -> Result<(), E
     if left == right {
         return Ok(());
     }
-    let [left, right] = [left, right].map(|side| side.iter().map(shown).collect::<Vec<_>>().join(", "));
+    let (left, right) = (values::side(&left, &right, spellings), values::side(&right, &left, spellings));
     Err(Exit { status: REJECTED, message: format!("the sides differ\n   left: {left}\n  right: {right}") })
 }
 
 fn place(program: &Analysed, span: Span) -> String {
     let (file, line) = (&program.sources().file(span.file).name, program.sources().position(span).line);
     format!("{file}:{line}: failed: test {}", program.sources().excerpt(span))
-}
-
-fn shown(number: &Number) -> String {
-    if number.bits() <= MAX_SHOWN_BITS {
-        return format!(
-            "{number} ({})",
-            number.to_text(if number.bits() <= 32 { Format::Bin } else { Format::Hex })
-        );
-    }
-    let top = number.view().prefix((number.bits() - 60).next_multiple_of(4)).low_word();
-    format!("{top:#x}...{:016x} ({} bits)", number.view().low_word(), number.bits())
 }

@@ -51,6 +51,7 @@ unsafe extern "C" fn cbcc_main(
         style: Style::Numeral(Format::Dec),
         budget: Budget::default(),
         evaluate: &evaluate,
+        afterwards: &|_| {},
     };
     run(runner, words).map_or_else(|exit| exit.report().into(), |()| 0)
 }

@@ -160,3 +160,16 @@ fn shared_libraries_work_together() {
         ))
         .prints(include_str!("../release/c/example.txt").trim_end());
 }
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it needs a linker with `--wrap`")]
+fn a_library_survives_null_and_refused_memory() {
+    let folder = Folder::with(&[("f.cbc", "import std fn both(x, y) = (mul(x, y), add(x, y))")]);
+    let source = root().join("tests/c/refusals.c");
+    let flags = "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign -pthread -ldl -lm";
+    let ran = folder.run(&format!(
+        "cbcc build f.cbc --lib -o libf.a && cc -Wall -Werror -I. '{}' libf.a {flags} && ./a.out",
+        source.display()
+    ));
+    assert!(ran.status == 0 && ran.out.trim().parse::<u32>().unwrap() >= 10, "{ran:?}");
+}

@@ -85,3 +85,50 @@ fn the_table_fits_and_the_exact_bound_is_kept() {
     assert!(table.contains("O(") && !table.contains(exact), "{table}");
     assert!(folder.run("cbcc check f.cbc -e g").out.contains(exact));
 }
+
+#[test]
+fn a_proof_can_be_had_in_the_papers_rules_alone() {
+    let folder = Folder::with(&[("f.cbc", "fn f(0) = 0  fn f(x @ s[_](_)) = (f(x >> 2) ++ [1:3])")]);
+    let expected = folder.run("cbcc run f.cbc 0b10110").out;
+    folder
+        .run("cbcc emit proof f.cbc --paper > p.cbc && cbcc run p.cbc -e f 0b10110")
+        .prints(expected.trim());
+    folder.run("cbcc emit ir f.cbc --paper").fails(2, "--paper");
+}
+
+#[test]
+fn polynomial_space_is_shown_required_and_kept_to() {
+    let source = "fn all(0; y) = p(y)  fn all(s[_](x); y) = cond(all(x; s0(y)), 0, all(x; s1(y)), 1)
+                  fn ex(0; y) = s0(y)  fn ex(s[_](x); y) = ex(x; ex(x; y))";
+    let folder = Folder::with(&[("f.cbc", source)]);
+    let table = folder.run("cbcc check f.cbc").out;
+    assert!(table.contains("`all` runs in polynomial space") && !table.contains("`ex` runs"), "{table}");
+    let report = folder.run("cbcc check f.cbc --json").json();
+    let [all, ex] = [0, 1].map(|index| &report["definitions"][index]);
+    assert!(all["space"] == "polynomial" && all["space_bound"].is_string(), "{all}");
+    assert!(ex["space"].is_null() && ex["space_bound"].is_null(), "{ex}");
+    folder.run("cbcc run f.cbc -e ex 1 1 --require polynomial-space").fails(1, "polynomial space");
+
+    let ran =
+        folder.run("cbcc run f.cbc -e all 0xfff 0x1_0000_0000_0000_0000 --require polynomial-space --stats");
+    let row = ran.err.lines().find_map(|line| line.strip_prefix("peak bytes")).unwrap();
+    let figures: Vec<u64> = row.split_whitespace().take(2).map(|figure| figure.parse().unwrap()).collect();
+    assert!(0 < figures[0] && figures[0] <= figures[1], "{row}");
+
+    let program = cbcc::Program::parse(source).unwrap();
+    let [all, ex] = ["all", "ex"].map(|name| program.definition(name).unwrap());
+    assert_eq!((all.space_bound(&[12, 65]), ex.space_bound(&[1, 1])), (Some(figures[1].into()), None));
+    assert!(all.verdict().polynomial_space && ex.require(cbcc::Requirement::PolynomialSpace).is_err());
+}
+
+#[test]
+fn ir_is_shown_in_its_algebra() {
+    for (file, algebra, system) in [("prefix", "B⊂", "CB"), ("nested", "NB⊂", "CNB")] {
+        let check = format!("cbcc check $EXAMPLES/{file}_algebra.cbir");
+        let table = run(&check).out;
+        assert!(table.contains(&format!("  {algebra}  ")) && !table.contains(system), "{table}");
+        let definition = &run(&format!("{check} --json")).json()["definitions"][0];
+        assert!(definition["algebra"] == algebra && definition["system"] == system, "{definition}");
+    }
+    assert!(run("cbcc check $EXAMPLES/crc.cbc --json").json()["definitions"][0]["algebra"].is_null());
+}

@@ -247,7 +247,7 @@ fn imports() {
         ("clash.cbc", "import \"lib/base.cbc\" import \"other.cbc\" fn main() = 0"),
         ("other.cbc", "fn shared() = 2 fn add(x, y) = 0"),
         ("beside_std.cbc", "import std import \"other.cbc\" fn main() = mul(2, 3)"),
-        ("ambiguous.cbc", "import std import \"other.cbc\" fn main() = add(2, 3)"),
+        ("over_std.cbc", "import std import \"other.cbc\" fn main() = add(2, 3)"),
         ("private.cbc", "import std fn main() = _carry(1, 1)"),
         ("loop.cbc", "import \"lib/loop.cbc\""),
         ("lib/loop.cbc", "import \"../loop.cbc\""),
@@ -257,7 +257,7 @@ fn imports() {
     folder.run("cd lib && cbcc run ../main.cbc").prints("12");
     folder.run("cbcc run clash.cbc").fails(1, "`shared` is defined in both");
     folder.run("cbcc run beside_std.cbc").prints("6");
-    folder.run("cbcc run ambiguous.cbc").fails(1, "`add` is defined in both");
+    folder.run("cbcc run over_std.cbc").prints("0");
     folder.run("cbcc run private.cbc").fails(1, "`_carry` is not defined");
     folder.run("cbcc check loop.cbc").fails(1, "form a cycle");
     let lost = folder.run("cbcc run lost.cbc");

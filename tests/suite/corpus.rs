@@ -1,5 +1,6 @@
 //! Programs that state their own answers. A new test is a `.cbc` file anywhere under `examples`,
-//! `tests/programs` or `tests/goals`. `CBCC_FILES=sort` runs only those with `sort` in their paths.
+//! `tests/programs`, `tests/goals` or `benches/programs`.
+//! `CBCC_FILES=sort` runs only those with `sort` in their paths.
 //!
 //! - Each `test` item must pass in every engine, and with every optimisation off. One whose line ends in
 //!   `# tabulated` or `# long` is too slow rule by rule, and runs only in optimised native code.
@@ -13,7 +14,7 @@ use serde_json::Value;
 
 use crate::support::{Folder, root, run};
 
-const FOLDERS: [&str; 3] = ["examples", "tests/programs", "tests/goals"];
+const FOLDERS: [&str; 4] = ["benches/programs", "examples", "tests/programs", "tests/goals"];
 
 /// Runs `check` on the path and text of each program, and fails with all that it finds wrong.
 fn check_programs(check: impl Fn(&Path, &str) -> Vec<String>) {

@@ -5,6 +5,7 @@
 mod arithmetic;
 mod building;
 mod checking;
+mod clocks;
 mod commands;
 mod corpus;
 mod costs;
@@ -19,4 +20,5 @@ mod passes;
 mod properties;
 mod release;
 mod support;
+mod texts;
 mod views;

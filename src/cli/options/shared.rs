@@ -51,10 +51,13 @@ pub struct Evaluating {
 }
 
 #[derive(Args)]
-pub struct Printing {
+pub struct Answering {
     /// How to print the result: 255, 0xff, 0b11111111, the length 8, or the bytes of a text
     #[arg(long, default_value = "dec", value_parser = PossibleValuesParser::new(Style::NAMES).try_map(|name| name.parse::<Style>()))]
     pub format: Style,
+    /// Warn where a clocked form of std, such as add_within, goes wrong because its clock is too short
+    #[arg(long)]
+    pub check_clocks: bool,
 }
 
 #[derive(Args)]
@@ -99,6 +102,7 @@ pub enum Demand {
     Cb,
     Cnb,
     Polynomial,
+    PolynomialSpace,
     Elementary,
 }
 
@@ -145,6 +149,7 @@ impl From<Demand> for Requirement {
             Demand::Cb => Self::Cb,
             Demand::Cnb => Self::Cnb,
             Demand::Polynomial => Self::Polynomial,
+            Demand::PolynomialSpace => Self::PolynomialSpace,
             Demand::Elementary => Self::Elementary,
         }
     }
