@@ -36,8 +36,8 @@ pub enum Optimisation {
     Counters,
     /// A primitive on other values is worked out inline where they happen to be short.
     ShortPaths,
-    /// A tree of tests of one field's bits becomes a few comparisons.
-    Comparisons,
+    /// A conditional that only computes something from one small number becomes a load from a table.
+    Lookups,
     /// A recursion that always drops the same bits starts at the bottom and goes up, with no frames.
     Climbs,
     /// Such a loop takes many steps at once if its step is linear over GF(2), or has few states.
@@ -64,7 +64,7 @@ impl Optimisation {
         ("integers", Self::Integers),
         ("counters", Self::Counters),
         ("short-paths", Self::ShortPaths),
-        ("comparisons", Self::Comparisons),
+        ("lookups", Self::Lookups),
         ("climbs", Self::Climbs),
         ("leaps", Self::Leaps),
         ("fills", Self::Fills),

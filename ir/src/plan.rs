@@ -6,21 +6,22 @@
 //! 2. choose each group's [`Strategy`](strategy::Strategy). Some work on the length and storage of an
 //!    argument, and so need it to stay a string;
 //! 3. give every other value the narrowest representation that its uses allow, and see which tables
-//!    that lets us fill in order.
+//!    that lets us fill in order, and which conditionals we can look up.
 
 pub mod automata;
 pub mod climb;
 mod effort;
 pub mod fill;
+pub mod lookup;
 mod progress;
 pub mod strategy;
 mod tape;
 pub mod widths;
 
-use effort::Effort;
-use fill::Fill;
+use lookup::Lookup;
+use rustc_hash::FxHashMap;
 use strategy::{Chooser, Recursion, Strategy};
-use widths::{Limits, Repr, Widths};
+use widths::{Limits, Shape, Widths};
 
 use crate::{Flow, FuncId, GroupId, Groups, Optimisation, Optimisations, Program, Var};
 
@@ -30,6 +31,7 @@ pub struct Plan {
     strategies: Vec<Strategy>,
     /// By function.
     widths: Vec<Widths>,
+    lookups: Vec<FxHashMap<Var, Lookup>>,
 }
 
 impl Plan {
@@ -49,21 +51,20 @@ impl Plan {
         let widths = limits.into_widths(program, groups, entries, pinned);
 
         if enabled.has(Optimisation::Fills) {
-            let is_integer = |id: FuncId, var: Var| widths[id.index()].shape(var).repr != Repr::String;
-            let effort = Effort::new(program, groups, &is_integer);
-            for (group, strategy) in groups.list.values().zip(&mut strategies) {
+            let finder = fill::Finder::new(program, groups, &strategies, &widths);
+            let fills: Vec<_> = groups.list.keys().map(|group| finder.find(group)).collect();
+            drop(finder);
+            for (strategy, fill) in strategies.iter_mut().zip(fills) {
                 if let Recursion::Table(table) = &mut strategy.recursion {
-                    let is_dense = table.dense && table.tapes.is_none();
-                    let results = |&id: &FuncId| widths[id.index()].results();
-                    let is_short =
-                        group.members.iter().flat_map(results).all(|shape| shape.repr != Repr::String);
-                    if is_dense && is_short && effort.is_bounded(group) {
-                        table.fill = Fill::find(groups, group, &strategy.flow, &table.strides);
-                    }
+                    table.fill = fill;
                 }
             }
         }
-        Self { strategies, widths }
+        let mut lookups = vec![FxHashMap::default(); widths.len()];
+        for (id, function) in program.functions.iter().filter(|_| enabled.has(Optimisation::Lookups)) {
+            lookups[id.index()] = lookup::find(function, &widths[id.index()]);
+        }
+        Self { strategies, widths, lookups }
     }
 
     /// How a group runs.
@@ -76,28 +77,37 @@ impl Plan {
         &self.widths[function.index()]
     }
 
-    /// What a recursive group got, in a line for people. `None` for any other.
+    /// The table that stands for the conditional that defines `var`, if there is one.
+    pub fn lookup(&self, function: FuncId, var: Var) -> Option<&Lookup> {
+        self.lookups[function.index()].get(&var)
+    }
+
+    /// What a group got, in a line for people. `None` for straight code with no lookup.
     pub fn describe(&self, program: &Program, groups: &Groups, group: GroupId) -> Option<String> {
-        let strategy = self.strategy(group);
-        if matches!(strategy.recursion, Recursion::None) {
+        let (strategy, members) = (self.strategy(group), &groups.list[group].members);
+        let lookups: usize = members.iter().map(|id| self.lookups[id.index()].len()).sum();
+        if matches!(strategy.recursion, Recursion::None) && lookups == 0 {
             return None;
         }
-        let first = groups.list[group].members[0];
-        let (function, widths) = (&program.functions[first], self.widths(first));
+        let mut parts = vec![strategy.to_string()];
+        let (function, widths) = (&program.functions[members[0]], self.widths(members[0]));
         let mut integers = Vec::new();
-        for (param, _) in strategy.flow.used_params(first) {
+        for (param, _) in strategy.flow.used_params(members[0]) {
             if let Some(bits) = widths.shape(Var(param as u32)).repr.bits() {
                 integers.push(format!("{}:{bits}", function.params[param]));
             }
         }
-        for (position, shape) in widths.results().iter().enumerate() {
-            let name =
-                if function.width() == 1 { "result".into() } else { format!("result {}", position + 1) };
-            integers.extend(shape.repr.bits().map(|bits| format!("{name}:{bits}")));
+        if widths.results().iter().any(|shape| shape.repr.bits().is_some()) {
+            let width = |shape: &Shape| shape.repr.bits().map_or("string".into(), |bits| bits.to_string());
+            integers
+                .push(format!("result:{}", widths.results().iter().map(width).collect::<Vec<_>>().join(",")));
         }
-        if integers.is_empty() {
-            return Some(strategy.to_string());
+        if !integers.is_empty() {
+            parts.push(format!("integers: {}", integers.join(" ")));
         }
-        Some(format!("{strategy}; integers: {}", integers.join(", ")))
+        if lookups > 0 {
+            parts.push(format!("lookups: {lookups}"));
+        }
+        Some(parts.join("; "))
     }
 }

@@ -1,10 +1,12 @@
 //! Code for the body of one function: its blocks and its plain steps.
 //!
 //! The other files here add to the same type: `operands` reads and hands over values, `conditionals`
-//! branches, `selects` does without branches, `calls` calls, and `transducer` runs an automaton.
+//! branches, `selects` and `lookups` do without branches,
+//! `calls` calls, and `transducer` runs an automaton.
 
 mod calls;
 mod conditionals;
+mod lookups;
 mod operands;
 mod selects;
 mod transducer;
@@ -17,7 +19,7 @@ use cbcc_runtime::abi::Helper;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block as Target, InstBuilder};
 use cranelift_frontend::Variable;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calling::ownership::as_tail;
 use super::calling::subject::Shared;
@@ -60,6 +62,8 @@ struct Body<'b, 'f, 'a> {
     held: BTreeMap<Var, bool>,
     /// For the strings whose storage stays the same throughout, where their words can be read.
     addresses: FxHashMap<Var, Variable>,
+    /// The variables that are lengths, or comparisons with one.
+    measures: FxHashSet<Var>,
     facts: Facts,
     twins: Option<Twins>,
     /// Whether a recursive call follows the current step. That checks the deadline, so the step need not.
@@ -99,6 +103,7 @@ pub fn emit<'b>(
         pass,
         held,
         addresses,
+        measures: selects::measures(function),
         facts: Facts::default(),
         twins: None,
         recurses_next: false,
@@ -173,7 +178,7 @@ impl Body<'_, '_, '_> {
         let recurses = |arm: &Block| arm.callees().into_iter().any(|callee| self.is_recursive(callee));
         match self.pass {
             Pass::Probe { .. } => true,
-            _ if suffix.len == 0 => !self.can_select(step, case),
+            _ if suffix.len == 0 => self.lookup_for(step).is_none() && !self.can_select(step, case),
             _ => case.arms().any(|(_, arm)| recurses(arm)),
         }
     }
@@ -227,7 +232,9 @@ impl Body<'_, '_, '_> {
                 self.receive_results(step, *callee, results);
             }
             Op::Case(case) => {
-                let results = if self.can_select(step, case) {
+                let results = if let Some(lookup) = self.lookup_for(step) {
+                    self.look_up(step, lookup)?
+                } else if self.can_select(step, case) {
                     self.select(step, case)?
                 } else {
                     let reprs = self.reprs_of(step);

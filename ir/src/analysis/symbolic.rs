@@ -1,10 +1,15 @@
 //! Runs IR at compile time, on short constants and on inputs of which only the last bits are known.
 
-use crate::{Atom, Block, Branch, FuncId, Op, Program, Suffix};
+use cbcc_runtime::layout::INLINE_BITS;
+use num_bigint::BigUint;
+
+use crate::{Atom, Block, Branch, FuncId, Op, Primitive, Program, Suffix};
 
 /// The steps that one run may take, and how deep its calls and conditionals may nest.
 const FUEL: usize = 2000;
 const MAX_DEPTH: usize = 160;
+/// The widest field that is read from an input. A loop over wider ones is quicker as it stands.
+const MAX_FIELD: u64 = 4;
 
 /// A value at compile time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,13 +101,45 @@ impl<'a> Run<'a> {
                     let outcome = self.test(operand(case.on, values)?, case.odd.is_some())?;
                     self.block(case.arm(outcome).ok_or(Stuck::Unknown)?, values)?
                 }
-                Op::Const(_) | Op::Guarded { .. } | Op::Oracle(..) | Op::Primitive(..) => {
-                    return Err(Stuck::Unknown);
+                Op::Primitive(primitive, args) => {
+                    let args = args.iter().map(|&arg| operand(arg, values)).collect::<Result<Vec<_>, _>>()?;
+                    Symbol::Const(self.primitive(*primitive, &args)?)
                 }
+                Op::Const(_) | Op::Guarded { .. } | Op::Oracle(..) => return Err(Stuck::Unknown),
             };
         }
         self.depth -= 1;
         operand(result, values)
+    }
+
+    fn primitive(&mut self, primitive: Primitive, args: &[Symbol]) -> Result<u64, Stuck> {
+        use Symbol::{Const, Input};
+        let length = |number: u64| 64 - number.leading_zeros();
+        match (primitive, args) {
+            (Primitive::Low, &[Input(input, drop), Const(count @ ..=MAX_FIELD)]) => {
+                let known = self.inputs[input];
+                if u64::from(drop) + count > known.len.into() {
+                    return Err(Stuck::NeedsInput);
+                }
+                Ok(known.bits >> drop & ((1 << count) - 1))
+            }
+            // An input that is taken to be longer than a constant is also greater.
+            (
+                Primitive::Less | Primitive::Equal,
+                &[Input(input, drop), Const(number)] | &[Const(number), Input(input, drop)],
+            ) => {
+                self.test(Input(input, drop.checked_add(length(number)).ok_or(Stuck::Unknown)?), false)?;
+                Ok((primitive == Primitive::Less && args[0] == Const(number)).into())
+            }
+            (Primitive::ShiftLeft | Primitive::Join, &[.., Const(64..)]) => Err(Stuck::Unknown),
+            _ => {
+                let number = |arg: &Symbol| if let Const(number) = *arg { Some(number.into()) } else { None };
+                let numbers: Vec<BigUint> =
+                    args.iter().map(number).collect::<Option<_>>().ok_or(Stuck::Unknown)?;
+                let result = primitive.apply(&numbers).filter(|result| result.bits() <= INLINE_BITS);
+                result.and_then(|result| u64::try_from(result).ok()).ok_or(Stuck::Unknown)
+            }
+        }
     }
 
     fn test(&mut self, symbol: Symbol, needs_bit: bool) -> Result<Branch, Stuck> {

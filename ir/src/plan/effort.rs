@@ -4,6 +4,8 @@
 //! only bodies of *bounded effort*: a fixed, small number of machine operations, with no long result to
 //! allocate, no oracle, and no loop but the group's own recursion.
 
+use rustc_hash::FxHashSet;
+
 use crate::{Atom, Block, FuncId, Group, Groups, Op, Primitive, Program, Step, Var};
 
 /// The most steps of bounded effort in one body, with those of the functions that it calls.
@@ -40,19 +42,31 @@ impl<'a> Effort<'a> {
 
     /// The steps of a block of `function`, if they are bounded.
     pub fn of_block(&self, function: FuncId, block: &Block) -> Option<usize> {
+        self.of_block_except(function, block, &FxHashSet::default())
+    }
+
+    /// The same, without the steps that define the variables in `excused`.
+    pub fn of_block_except(
+        &self,
+        function: FuncId,
+        block: &Block,
+        excused: &FxHashSet<Var>,
+    ) -> Option<usize> {
         let mut total = 0;
-        for step in &block.steps {
-            total += 1 + self.within(function, step)?;
+        for step in block.steps.iter().filter(|step| !excused.contains(&step.var)) {
+            total += 1 + self.within(function, step, excused)?;
         }
         (total <= MAX_STEPS).then_some(total)
     }
 
     /// The further steps that one step runs.
-    fn within(&self, function: FuncId, step: &Step) -> Option<usize> {
+    fn within(&self, function: FuncId, step: &Step, excused: &FxHashSet<Var>) -> Option<usize> {
         let is_short = |atom: &Atom| atom.var().is_none_or(|var| (self.is_short)(function, var));
         let gives_short = step.vars().all(|var| is_short(&var.into()));
         let is_bounded = match &step.op {
-            Op::Case(case) => return case.arms().map(|(_, arm)| self.of_block(function, arm)).sum(),
+            Op::Case(case) => {
+                return case.arms().map(|(_, arm)| self.of_block_except(function, arm, excused)).sum();
+            }
             Op::Call(callee, _) if !self.groups.together(*callee, function) => {
                 return self.steps[callee.index()];
             }

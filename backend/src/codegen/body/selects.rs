@@ -5,8 +5,9 @@
 //! call, no division that could trap, and no load that relies on that test.
 
 use cbcc_ir::plan::widths::Repr;
-use cbcc_ir::{Atom, Block, Branch, Case, Op, Optimisation, Primitive, Step};
+use cbcc_ir::{Atom, Block, Branch, Case, Function, Op, Optimisation, Primitive, Step, Var};
 use cranelift_codegen::ir::InstBuilder;
+use rustc_hash::FxHashSet;
 
 use super::{Body, Pass};
 use crate::codegen::machine::target::Generate;
@@ -17,6 +18,22 @@ const MAX_COST: usize = 28;
 /// The operations in reading the end of a string, and in dividing by a constant.
 const LOAD_COST: usize = 6;
 const DIVISION_COST: usize = 5;
+
+/// The variables of a function that are lengths, or comparisons with one.
+pub(super) fn measures(function: &Function) -> FxHashSet<Var> {
+    let (mut lengths, mut comparisons) = (FxHashSet::default(), Vec::new());
+    function.body.visit(&mut |step| match &step.op {
+        Op::Primitive(Primitive::Length, _) => _ = lengths.insert(step.var),
+        Op::Primitive(Primitive::Less | Primitive::Equal, operands)
+            if operands.iter().filter_map(|atom| atom.var()).any(|var| lengths.contains(&var)) =>
+        {
+            comparisons.push(step.var);
+        }
+        _ => {}
+    });
+    lengths.extend(comparisons);
+    lengths
+}
 
 impl Body<'_, '_, '_> {
     pub(super) fn can_select(&self, step: &Step, case: &Case) -> bool {
@@ -40,7 +57,7 @@ impl Body<'_, '_, '_> {
         let mut chosen: Vec<Datum> = Vec::new();
         for arm in self.possible_arms(step, case).into_iter().rev() {
             for step in &arm.block.steps {
-                if let Op::Case(case) = &step.op {
+                if let (Op::Case(case), None) = (&step.op, self.lookup_for(step)) {
                     let results = self.select_within(step, case)?;
                     step.vars().zip(results).for_each(|(var, result)| self.define(var, result, false));
                 } else {
@@ -70,8 +87,9 @@ impl Body<'_, '_, '_> {
         let arms = self.possible_arms(step, case);
         let mut cost = arms.len().checked_sub(1)? * step.vars().len();
         if arms.len() > 1 {
-            // A test of a string's length is easy to predict.
-            if arms[0].branch == Branch::Zero && !self.is_integer(case.on) {
+            // A test of a length is easy to predict.
+            let is_measure = case.on.var().is_some_and(|var| self.measures.contains(&var));
+            if is_measure || arms[0].branch == Branch::Zero && !self.is_integer(case.on) {
                 return None;
             }
             cost += self.operand_cost(case.on)?;
@@ -102,6 +120,7 @@ impl Body<'_, '_, '_> {
         let own = match &step.op {
             Op::Const(_) => 0,
             Op::Append(..) => 2,
+            Op::Case(_) if self.lookup_for(step).is_some() => return Some(LOAD_COST * step.vars().len()),
             Op::Case(case) => return self.case_cost(step, case, most),
             Op::Call(callee, _) if self.is_recursive(*callee) => {
                 let gives_integers = !self.shared.result_reprs(*callee).contains(&Repr::String);

@@ -16,6 +16,9 @@ pub const DONE: u64 = 1;
 /// The status of a call whose budget has run out. Its results mean nothing.
 pub const GAVE_UP: u64 = 2;
 
+/// A budget that never runs out.
+pub const ENDLESS: u64 = i64::MAX as u64;
+
 /// The way to call one function from another group.
 #[derive(Clone, Copy)]
 pub struct Callable {

@@ -1,6 +1,7 @@
 //! What is known about the program, and about the code made so far.
 
 use cbcc_ir::plan::Plan;
+use cbcc_ir::plan::lookup::Lookup;
 use cbcc_ir::plan::widths::{Repr, Widths};
 use cbcc_ir::strategy::Strategy;
 use cbcc_ir::{FuncId, Function, Group, GroupId, Groups, Optimisations, Program, Var};
@@ -77,6 +78,10 @@ impl<'p> Shared<'p> {
 
     pub fn widths(&self, id: FuncId) -> &Widths {
         self.plan.widths(id)
+    }
+
+    pub fn lookup(&self, id: FuncId, var: Var) -> Option<&Lookup> {
+        self.plan.lookup(id, var)
     }
 
     pub fn params(&self, id: FuncId) -> &[Param] {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::whole;
 use crate::codegen::body::{self, Pass};
-use crate::codegen::calling::convention::{Callable, DONE, give};
+use crate::codegen::calling::convention::{Callable, DONE, ENDLESS, give};
 use crate::codegen::calling::subject::Subject;
 use crate::codegen::machine::definer::Definer;
 use crate::codegen::machine::emitter::Emitter;
@@ -25,6 +25,8 @@ use crate::codegen::values::strings::Str;
 
 /// The recursion itself first gets one call for each 2^10 cells. A call costs as much as some fifty cells.
 const TRIAL_SHIFT: i64 = 10;
+/// How many times one side of a roughly square table may be the other.
+const MAX_ASPECT: i64 = 16;
 
 /// Compiles a group, and gives the way to call each of `entered`.
 pub fn define(
@@ -102,7 +104,7 @@ impl<'c, 'f, 'a> Filling<'c, 'f, 'a> {
             self.emitter.ins().umulhi(self.rows.count, columns),
         );
         let (endless, share) =
-            (self.emitter.word(i64::MAX as u64), self.emitter.ins().ushr_imm_u(cells, TRIAL_SHIFT));
+            (self.emitter.word(ENDLESS), self.emitter.ins().ushr_imm_u(cells, TRIAL_SHIFT));
         let budget = self.emitter.ins().select(overflows, endless, share);
         let (recurse, allocate) = (self.emitter.block(1), self.emitter.block(0));
         self.emitter.leave_if(budget, recurse, &[budget]);
@@ -116,6 +118,10 @@ impl<'c, 'f, 'a> Filling<'c, 'f, 'a> {
         give(self.emitter, &results);
 
         self.emitter.enter_sealed(allocate);
+        if self.fill.has_passes && self.columns.is_some() {
+            let is_narrow = self.is_narrow(columns);
+            self.emitter.leave_if(is_narrow, recurse, &[endless]);
+        }
         let row_bytes =
             self.emitter.ins().imul_imm_u(columns, cell_bytes(subject, subject.group.members.len()));
         let row_words = self.emitter.ins().ushr_imm_u(row_bytes, 3);
@@ -126,6 +132,14 @@ impl<'c, 'f, 'a> Filling<'c, 'f, 'a> {
         self.emitter.helper(Helper::CloseRows, &[]);
         give(self.emitter, &results);
         Ok(())
+    }
+
+    /// A flag for a table that is far from square.
+    fn is_narrow(&mut self, columns: Value) -> Value {
+        let longer = self.emitter.ins().umax(self.rows.count, columns);
+        let shorter = self.emitter.ins().umin(self.rows.count, columns);
+        let most = self.emitter.ins().imul_imm_u(shorter, MAX_ASPECT);
+        self.emitter.ins().icmp(IntCC::UnsignedGreaterThan, longer, most)
     }
 
     /// Gives the results in the last cell.

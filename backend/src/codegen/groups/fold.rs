@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use super::whole;
 use crate::codegen::automata::run::{prepare_run, steps_available};
-use crate::codegen::calling::convention::{Callable, DONE, give};
+use crate::codegen::calling::convention::{Callable, DONE, ENDLESS, give};
 use crate::codegen::calling::subject::Subject;
 use crate::codegen::machine::definer::Definer;
 use crate::codegen::machine::emitter::Emitter;
@@ -105,7 +105,7 @@ impl Folding<'_> {
         emitter.jump(by_bits, &[]);
 
         emitter.enter_sealed(by_bits);
-        let endless = emitter.word(i64::MAX as u64);
+        let endless = emitter.word(ENDLESS);
         let (_, result) = self.attempt(emitter, member, zero, endless);
         emitter.jump(done, &result.words());
 

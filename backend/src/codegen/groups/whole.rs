@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::codegen::automata::run::PATIENCE;
 use crate::codegen::automata::words;
 use crate::codegen::body::{self, Pass};
-use crate::codegen::calling::convention::{Callable, DONE, GAVE_UP};
+use crate::codegen::calling::convention::{Callable, DONE, ENDLESS, GAVE_UP};
 use crate::codegen::calling::subject::Subject;
 use crate::codegen::machine::definer::Definer;
 use crate::codegen::machine::emitter::Emitter;
@@ -117,12 +117,16 @@ fn begin<'a>(emitter: &mut Emitter<'_>, unit: &mut Unit<'a>, ways_in: &WaysIn<'_
         emitter.jump(ready, &[]);
     });
     emitter.enter_sealed(ready);
-    if let Recursion::Table(table) = &strategy.recursion {
-        let lengths: Vec<_> =
-            strategy.flow.classes.keys().map(|class| unit.registers.origin_length(emitter, class)).collect();
-        // A run that fills nothing visits few cells, which a hash table finds without touching many pages.
-        let lengths = table.fill.is_none().then_some(&lengths[..]);
-        unit.table = Table::describe(unit.subject).map(|table| table.open(emitter, lengths));
+    if let Some(table) = Table::describe(unit.subject) {
+        let classes = strategy.flow.classes.keys();
+        let lengths: Vec<_> = classes.map(|class| unit.registers.origin_length(emitter, class)).collect();
+        // A run on a budget visits few cells, which a hash table finds without touching many pages.
+        let budget = match unit.budget {
+            Some(budget) => emitter.get(budget),
+            None => emitter.word(ENDLESS),
+        };
+        let is_sparse = emitter.ins().icmp_imm_s(IntCC::NotEqual, budget, ENDLESS as i64);
+        unit.table = Some(table.open(emitter, Some((&lengths, is_sparse))));
     }
     if matches!(strategy.recursion, Recursion::Frames | Recursion::Table(_)) {
         let frames = Frames::open(emitter, group.calls.len() as u64);

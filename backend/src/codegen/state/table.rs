@@ -60,11 +60,12 @@ impl<'a> Table<'a> {
         Some(Self { subject, tabulation, layout, key_words, address: None, distances: None })
     }
 
-    /// Starts it. It may be dense if `lengths` gives each class's length on entry.
-    pub fn open(mut self, emitter: &mut Emitter<'_>, lengths: Option<&[Option<Value>]>) -> Self {
+    /// Starts it. It may be dense if `lengths` gives each class's length on entry, and its flag, which
+    /// says that few cells will be used, is clear.
+    pub fn open(mut self, emitter: &mut Emitter<'_>, lengths: Option<(&[Option<Value>], Value)>) -> Self {
         let cap = emitter.word(SIZE_CAP);
         let mut cells = cap;
-        if let Some(lengths) = lengths.filter(|_| self.tabulation.dense) {
+        if let Some((lengths, is_sparse)) = lengths.filter(|_| self.tabulation.dense) {
             let tags = self.subject.group.members.len() * if self.tabulation.tapes.is_some() { 2 } else { 1 };
             let mut distances = vec![None; lengths.len()];
             cells = emitter.word(tags as u64);
@@ -77,6 +78,7 @@ impl<'a> Table<'a> {
                 let product = emitter.ins().imul(cells, count);
                 cells = emitter.ins().umin(product, cap);
             }
+            cells = emitter.ins().select(is_sparse, cap, cells);
             self.distances = Some(distances);
         }
         let sizes =
