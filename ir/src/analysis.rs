@@ -6,6 +6,7 @@ pub(crate) mod facts;
 pub(crate) mod flow;
 pub(crate) mod groups;
 mod prefixes;
+pub(crate) mod ranges;
 pub(crate) mod safety;
 pub(crate) mod shape;
 pub(crate) mod symbolic;

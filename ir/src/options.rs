@@ -21,7 +21,7 @@ pub enum Optimisation {
     DeadArguments,
     /// Calls on constants are evaluated, and code moves into the branch that decides what it does.
     KnownBranches,
-    /// A group is copied for each value of an argument that is only ever one of a few constants.
+    /// A group is copied for a constant argument, and for each value of one that has only a few.
     Specialise,
     /// An owned string is handed to the callee, which can then append in place.
     Reuse,
@@ -30,6 +30,10 @@ pub enum Optimisation {
     Branchless,
     /// Calls become primitives, where a function is proved to compute one.
     Meanings,
+    /// Primitives are simplified by the laws of arithmetic, and tests that ranges decide are dropped.
+    Laws,
+    /// A short recursion on a constant is written out.
+    Unroll,
     /// A value that is proved short, or of which only the last bits matter, is a machine integer.
     Integers,
     /// So is one that grows by a bounded amount a call.
@@ -48,7 +52,7 @@ pub enum Optimisation {
 
 impl Optimisation {
     /// Each optimisation, with its name on the command line.
-    pub const NAMED: [(&str, Self); 19] = [
+    pub const NAMED: [(&str, Self); 21] = [
         ("words", Self::Words),
         ("tables", Self::Tables),
         ("folds", Self::Folds),
@@ -61,6 +65,8 @@ impl Optimisation {
         ("reuse", Self::Reuse),
         ("branchless", Self::Branchless),
         ("meanings", Self::Meanings),
+        ("laws", Self::Laws),
+        ("unroll", Self::Unroll),
         ("integers", Self::Integers),
         ("counters", Self::Counters),
         ("short-paths", Self::ShortPaths),

@@ -1,70 +1,175 @@
-//! Rewrites of the IR, and the order that they run in. The verifier runs after each, so a broken pass
-//! names itself.
+//! Rewrites of the IR, and the order that they run in. The verifier runs after each that changes anything,
+//! so a broken pass names itself.
 //!
 //! No pass makes an argument of a recursive call anything but a prefix or a constant if it was one, and
 //! none puts a second recursive call on a path. One that splits a tabulated group, whose parts would
 //! then not share a table, is undone. So the bounds on the normalised program hold for the optimised one.
 
 mod constant_calls;
+mod constants;
 mod copies;
 mod dead_arguments;
+mod dead_results;
+mod delay;
 mod inline;
+mod invariants;
+mod last_bits;
+mod laws;
 mod merge_tests;
+mod order;
+mod remainders;
 mod simplify;
 mod sink;
 mod specialise;
+mod substitute;
+mod unroll;
 
-use crate::analysis::groups;
-use crate::{FuncId, Group, Groups, Optimisation, Optimisations, Program, VerifyError, graph, verify};
+use crate::Optimisation::{
+    Branchless, DeadArguments, Inline, KnownBranches, Laws, Meanings, Specialise, Unroll,
+};
+use crate::{
+    Atom, Block, FuncId, Group, Groups, Kind, Optimisation, Optimisations, Program, VerifyError, verify,
+};
 use inline::Policy;
+use invariants::Invariants;
+use unroll::Unroller;
+
+/// Inlining, the laws of arithmetic and constants each make work for the others. They take so many turns.
+const TURNS: usize = 6;
 
 /// Tidies a translated proof into the form that verdicts and bounds are stated on: structural
 /// leftovers vanish, unused arguments go, and safe copies are seen through.
 ///
-/// Every function that the user defined stays, under its name.
+/// Every function that the user defined stays, under its name, and no call becomes a primitive.
 pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
+    let mut run = Run::new(program, "translation")?;
     for _ in 0..2 {
-        dead_arguments::run(program);
-        copies::run(program);
-        inline::run(program, Policy::Helpers);
-        drop_unused_helpers(program);
+        run.pass("dead arguments", |program, _| dead_arguments::run(program))?;
+        run.pass("copies", |program, _| copies::run(program))?;
+        // It also simplifies each body, whether or not it inlines a call.
+        run.pass("inline helpers", |program, groups| {
+            inline::run(program, groups, Policy::Helpers);
+            drop_unused_helpers(program)
+        })?;
     }
-    dead_arguments::run(program);
-    if inline::run(program, Policy::ForTabulation) {
-        drop_unused_helpers(program);
-    }
-    verified(program, "normalise")
+    run.pass("dead arguments", |program, _| dead_arguments::run(program))?;
+    run.pass("inline for tabulation", |program, groups| {
+        inline::run(program, groups, Policy::ForTabulation) && drop_unused_helpers(program)
+    })?;
+    Ok(run.groups)
 }
 
-/// Makes a normalised program faster. Functions keep their ids, and some may no longer be called.
+/// Makes a normalised program faster. The defined functions keep their ids and their values. Any other may
+/// no longer be called, or be right only for the calls that it gets.
 pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups, VerifyError> {
-    type Pass = fn(&mut Program) -> bool;
-    let passes: [(Optimisation, &str, Pass); 8] = [
-        (Optimisation::Inline, "inline", |program| inline::run(program, Policy::Speed)),
-        (Optimisation::KnownBranches, "constant calls", constant_calls::run),
-        (Optimisation::KnownBranches, "merge tests", merge_tests::run),
-        (Optimisation::KnownBranches, "sink", sink::run),
-        (Optimisation::Specialise, "specialise", specialise::run),
-        (Optimisation::KnownBranches, "constant calls", constant_calls::run),
-        (Optimisation::Inline, "inline", |program| inline::run(program, Policy::Speed)),
-        (Optimisation::DeadArguments, "dead arguments", dead_arguments::run),
-    ];
-    let mut groups = Groups::of(program);
-    for (_, name, pass) in passes.into_iter().filter(|&(optimisation, ..)| enabled.has(optimisation)) {
-        let before = groups.list.values().any(Group::is_tabulated).then(|| program.clone());
-        if pass(program) {
-            let after = verified(program, name)?;
-            let stays_whole =
-                |group: &Group| group.members.iter().all(|&id| after.together(id, group.members[0]));
-            match before
-                .filter(|_| !groups.list.values().filter(|group| group.is_tabulated()).all(stays_whole))
-            {
-                Some(before) => *program = before,
-                None => groups = after,
-            }
-        }
+    let first_fallback = program.functions.len();
+    let mut run = Optimiser { run: Run::new(program, "normalise")?, enabled };
+    if enabled.has(Meanings) || enabled.has(Laws) {
+        run.run.forgives_primitives = true;
     }
-    Ok(groups)
+    if enabled.has(Meanings) {
+        run.run.pass("meanings", substitute::run)?;
+    }
+    let fallbacks = first_fallback..run.run.program.functions.len();
+    let is_fallback = |id: FuncId| fallbacks.contains(&id.index());
+    let (mut unroller, mut invariants) = (Unroller::new(), Invariants::new());
+    for turn in 0..TURNS {
+        let mut changed =
+            run.pass(Inline, "inline", |program, groups| inline::run(program, groups, Policy::Speed))?;
+        if turn == 0 {
+            changed = run.pass(KnownBranches, "constant calls", |program, _| constant_calls::run(program))?;
+        }
+        changed |= run.pass(Laws, "laws", laws::run)?;
+        changed |= run
+            .pass(Unroll, "unroll", |program, groups| unroller.run(program, groups, &is_fallback))?
+            || run.pass(Specialise, "invariants", |program, groups| {
+                invariants.run(program, groups, &is_fallback)
+            })?;
+        if !changed {
+            break;
+        }
+        run.pass(KnownBranches, "constant calls", |program, _| constant_calls::run(program))?;
+    }
+    run.pass(KnownBranches, "merge tests", |program, _| merge_tests::run(program))?;
+    run.pass(KnownBranches, "sink", |program, _| sink::run(program))?;
+    if run.pass(Specialise, "specialise", specialise::run)? {
+        run.pass(KnownBranches, "constant calls", |program, _| constant_calls::run(program))?;
+    }
+    run.pass(Inline, "inline", |program, groups| inline::run(program, groups, Policy::Speed))?;
+    run.pass(DeadArguments, "dead results", |program, _| dead_results::run(program))?;
+    run.pass(DeadArguments, "dead arguments", |program, _| dead_arguments::run(program))?;
+    run.pass(Branchless, "last bits", |program, _| last_bits::run(program))?;
+    run.pass(KnownBranches, "delay", delay::run)?;
+    run.pass(Laws, "remainders", |program, _| remainders::run(program))?;
+    Ok(run.run.groups)
+}
+
+/// A program that has been verified as it stands, and its groups.
+struct Run<'a> {
+    program: &'a mut Program,
+    groups: Groups,
+    /// A primitive may take a safe value where the function that it stands for did, but no kind allows that.
+    forgives_primitives: bool,
+}
+
+impl<'a> Run<'a> {
+    fn new(program: &'a mut Program, made_by: &str) -> Result<Self, VerifyError> {
+        Ok(Self { groups: verified(program, made_by)?, program, forgives_primitives: false })
+    }
+
+    /// Runs a pass, which says whether it changed anything.
+    fn pass(
+        &mut self,
+        name: &str,
+        pass: impl FnOnce(&mut Program, &Groups) -> bool,
+    ) -> Result<bool, VerifyError> {
+        let changed = pass(self.program, &self.groups);
+        if changed {
+            if self.forgives_primitives && self.program.functions.values().any(order::has_primitive) {
+                for function in self.program.functions.values_mut() {
+                    function.claim = Kind::General;
+                }
+            }
+            self.groups = verified(self.program, name)?;
+        }
+        Ok(changed)
+    }
+}
+
+struct Optimiser<'a> {
+    run: Run<'a>,
+    enabled: Optimisations,
+}
+
+impl Optimiser<'_> {
+    /// Runs a pass if it is enabled, and undoes it if it costs a group its table.
+    fn pass(
+        &mut self,
+        optimisation: Optimisation,
+        name: &str,
+        pass: impl FnOnce(&mut Program, &Groups) -> bool,
+    ) -> Result<bool, VerifyError> {
+        if !self.enabled.has(optimisation) {
+            return Ok(false);
+        }
+        let has_table = self.run.groups.list.values().any(Group::is_tabulated);
+        let before = has_table.then(|| (self.run.program.clone(), self.run.groups.clone()));
+        let changed =
+            self.run.pass(name, |program, groups| pass(program, groups) && empty_unused(program))?;
+        let Some((program, groups)) = before else { return Ok(changed) };
+        let keeps_table = |group: &Group| {
+            let after = self.run.groups.group_of(group.members[0]);
+            let is_whole = group.members.iter().all(|id| after.members.binary_search(id).is_ok());
+            let is_gone =
+                group.members.iter().all(|&id| self.run.program.functions[id].body.steps.is_empty());
+            is_gone || is_whole && (after.is_tabulated() || !after.branching)
+        };
+        if groups.list.values().filter(|group| group.is_tabulated()).all(keeps_table) {
+            return Ok(changed);
+        }
+        (*self.run.program, self.run.groups) = (program, groups);
+        Ok(false)
+    }
 }
 
 fn verified(program: &Program, pass: &str) -> Result<Groups, VerifyError> {
@@ -72,27 +177,22 @@ fn verified(program: &Program, pass: &str) -> Result<Groups, VerifyError> {
         .map_err(|error| VerifyError { message: format!("after the pass `{pass}`, {error}"), ..error })
 }
 
-fn defined(program: &Program) -> impl Iterator<Item = FuncId> {
-    program.functions.iter().filter(|(_, function)| function.defined).map(|(id, _)| id)
+/// Returns `true`, since ids may have changed.
+fn drop_unused_helpers(program: &mut Program) -> bool {
+    *program = program.reachable(&order::defined(program)).0;
+    true
 }
 
-fn drop_unused_helpers(program: &mut Program) {
-    *program = program.reachable(&defined(program).collect::<Vec<_>>()).0;
-}
-
-/// The functions in use, each after its callees except where a loop closes.
-fn callees_first(program: &Program) -> Vec<FuncId> {
-    let ids: Vec<FuncId> = program.functions.keys().collect();
-    let order = graph::postorder(ids.len(), groups::call_edges(program), defined(program).map(FuncId::index));
-    order.into_iter().map(|index| ids[index]).collect()
-}
-
-/// For each function, how many calls of it the functions in `users` make.
-fn call_counts(program: &Program, users: &[FuncId]) -> Vec<usize> {
-    let mut counts = vec![0; program.functions.len()];
-    users
-        .iter()
-        .flat_map(|&id| program.functions[id].body.callees())
-        .for_each(|callee| counts[callee.index()] += 1);
-    counts
+/// Empties the functions that are no longer called, so that they cost nothing and widen no range.
+/// Returns `true`, since the groups may have changed.
+fn empty_unused(program: &mut Program) -> bool {
+    let mut is_used = vec![false; program.functions.len()];
+    for id in order::callees_first(program) {
+        is_used[id.index()] = true;
+    }
+    for (_, function) in program.functions.iter_mut().filter(|(id, _)| !is_used[id.index()]) {
+        function.body = Block { steps: Vec::new(), results: vec![Atom::ZERO; function.width()] };
+        function.vars = function.arity() as u32;
+    }
+    true
 }

@@ -1,11 +1,12 @@
 //! The example arithmetic and all of `std`, against `num-bigint`.
 
 use cbcc::BigUint;
+use cbcc_ir::Optimisations;
 use cbcc_pipeline::{Analysed, Complexity, Engine};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 use crate::generate;
-use crate::support::{ENGINES, analyse, call, compile, example};
+use crate::support::{ENGINES, analyse, call, compile, example, root};
 
 type Model = fn(&[BigUint]) -> BigUint;
 
@@ -138,8 +139,46 @@ fn all_of_std_is_polynomial_and_right() {
             untested.retain(|other| *other != name);
         }
     }
+    // The functions on texts state their own answers.
+    let on_texts = std::fs::read_to_string(root().join("tests/programs/sequences.cbc")).unwrap();
+    untested.retain(|name| !on_texts.contains(&format!("test {name}(")));
     assert_eq!(untested, [""; 0]);
     program.items().iter().for_each(|item| {
         assert_eq!(program.verdict(item).complexity, Complexity::Polynomial, "{}", item.name)
     });
+}
+
+/// A number within 2 of a power of two at which some representation changes, or any number of that length.
+fn near_a_boundary(rng: &mut SmallRng) -> BigUint {
+    let bits = [0, 1, 2, 5, 32, 63, 64][rng.random_range(0..7)];
+    if rng.random() {
+        generate::number(rng, bits)
+    } else {
+        (ones(bits) + rng.random_range(0..4_u8)).max(ones(1)) - 1_u8
+    }
+}
+
+#[test]
+fn std_gives_the_same_without_optimisation_even_where_a_clock_is_too_short() {
+    let (program, rng) = (analyse("import std"), &mut SmallRng::seed_from_u64(11));
+    for (name, _) in STD.into_iter().chain([POWER]) {
+        let forms = [name.replace('+', ""), name.replace('+', "_within")];
+        for name in &forms[..1 + usize::from(name.ends_with('+'))] {
+            let item = program.find(Some(name)).unwrap();
+            let plain = program.compile(&[item], Engine::Jit, Optimisations::NONE).unwrap();
+            let optimised = [Engine::Jit, Engine::Interp].map(|engine| compile(&program, item, engine));
+            for round in 0..if name.starts_with("pow_mod") { 12 } else { 60 } {
+                let mut arguments: Vec<BigUint> =
+                    (0..program.arity(item)).map(|_| near_a_boundary(rng)).collect();
+                if name.ends_with("_within") {
+                    let needed = arguments[1..].iter().map(BigUint::bits).max().unwrap();
+                    arguments[0] = ones([needed, needed.saturating_sub(1), needed / 2][round % 3]);
+                }
+                let expected = call(&plain, &arguments);
+                for executable in &optimised {
+                    assert_eq!(call(executable, &arguments), expected, "{name} on {arguments:x?}");
+                }
+            }
+        }
+    }
 }

@@ -15,6 +15,7 @@ mod large;
 mod library;
 mod limits;
 mod manual;
+mod meanings;
 mod outputs;
 mod passes;
 mod properties;

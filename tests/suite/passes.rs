@@ -1,5 +1,7 @@
 //! The IR as text: the verifier, guarded calls, and one pass at a time.
 
+mod words;
+
 use cbcc::{BigUint, Complexity, Program};
 use cbcc_ir::{Optimisation, Optimisations, passes, text};
 use cbcc_pipeline::{Analysed, Engine, Notation};
@@ -85,7 +87,6 @@ fn the_verifier_refuses_each_false_claim() {
         (step("nested", "n(case y { zero => 0, nonzero => 1 })"), "reaches a normal position"),
         (step("prefix", "guarded f(y, w; y)"), "reaches a normal position"),
         (step("prefix", "guarded n(x)"), "another arity"),
-        (step("general", "guarded f(x, w; y)"), "a guarded call goes from"),
         ("fn f(x) = f(x)".into(), "is recursive"),
         ("general { fn f(x) = g(x) } general { fn g(x) = f(x) }".into(), "is recursive"),
         ("fn f(x) = y".into(), "no variable `y`"),
@@ -98,15 +99,15 @@ fn the_verifier_refuses_each_false_claim() {
 }
 
 #[test]
-fn a_general_group_is_total_only_by_the_size_change_principle() {
+fn a_general_group_is_accepted_only_if_it_is_shown_to_end() {
     let complexity = |source: &str| Program::parse_ir(source).unwrap().main().unwrap().verdict().complexity;
     assert_eq!(
         complexity("general { fn f(x, y) = case x { zero => y, nonzero => f(p(x), f(p(x), y)) } }"),
-        Complexity::Total
+        Complexity::Elementary
     );
     assert_eq!(
         complexity("general { fn f(x, y) = case x { zero => y, nonzero => f(0, s1(y)) } }"),
-        Complexity::Total
+        Complexity::Polynomial
     );
     assert_eq!(
         complexity("general { fn f(x, y) = case x { zero => y, nonzero => f(s1(y), p(x)) } }"),
@@ -211,4 +212,17 @@ fn a_call_moves_into_the_arms_that_use_it() {
         optimised(source, Optimisation::KnownBranches)
             .contains("case p(x) { zero => 1, nonzero => s1(main(p(x))), }")
     );
+}
+
+#[test]
+fn prefixes_that_drop_more_bits_than_a_count_holds_become_shifts() {
+    let mut source = "fn f0(x) = p(p(x))\n".to_string();
+    for level in 1..40 {
+        source += &format!("fn f{level}(x) = f{0}(f{0}(x))\n", level - 1);
+    }
+    let program = analyse(&source);
+    for (name, expected) in [("f5", u128::from(u64::MAX)), ("f39", 0)] {
+        let executable = compile(&program, program.find(Some(name)).unwrap(), Engine::Interp);
+        assert_eq!(call(&executable, &[u128::MAX.into()]), expected.into());
+    }
 }

@@ -22,12 +22,9 @@ pub(super) fn lower(
         let nonzero = writer.block(|writer| Some(writer.push(width, call)))?;
         writer.push(width, Op::Case(Box::new(Case { on, zero, nonzero, odd: None })))
     };
-    let mut function =
-        Function::new(original.name.clone(), original.params.clone(), original.normal, Kind::General);
-    function.defined = original.defined;
-    function.vars = writer.vars;
-    function.body = Block { steps: writer.steps, results };
-    Some(function)
+    let (name, params, body) =
+        (original.name.clone(), original.params.clone(), Block { steps: writer.steps, results });
+    Some(Function { name, params, claim: Kind::General, vars: writer.vars, body, ..*original })
 }
 
 struct Writer {

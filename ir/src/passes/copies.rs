@@ -3,11 +3,13 @@
 //! A proof tests a copy of an argument that it still needs whole. Where a shared subproof then takes
 //! both, and every call shows the copy to be the same prefix of the other, the copy is replaced by it.
 
+use super::order::{call_counts, callees_first};
 use super::simplify::simplified;
-use super::{call_counts, callees_first};
 use crate::{Atom, Op, Program};
 
-pub(super) fn run(program: &mut Program) {
+/// Returns whether anything changed.
+pub(super) fn run(program: &mut Program) -> bool {
+    let mut changed = false;
     let order = callees_first(program);
     let counts = call_counts(program, &order);
     let mut calls: Vec<Vec<Vec<Atom>>> = vec![Vec::new(); program.functions.len()];
@@ -23,7 +25,8 @@ pub(super) fn run(program: &mut Program) {
                 }
             }
             if values != function.param_atoms() {
-                program.functions[id] = simplified(program, function, values, &mut |_| false);
+                program.functions[id] = simplified(program, function, values, &mut |_, _| false);
+                changed = true;
             }
         }
         program.functions[id].body.visit(&mut |step| {
@@ -32,6 +35,7 @@ pub(super) fn run(program: &mut Program) {
             }
         });
     }
+    changed
 }
 
 /// The `k` for which argument `copy` is `p` applied `k` times to argument `whole`, in all of `calls`.
@@ -40,5 +44,9 @@ fn common_drop(calls: &[Vec<Atom>], whole: usize, copy: usize) -> Option<u32> {
         (Atom::Place(whole), Atom::Place(copy)) => copy.drop.checked_sub(whole.drop),
         _ => None,
     })?;
-    calls.iter().all(|args| args[whole].prefix(drop) == args[copy]).then_some(drop)
+    let agrees = |args: &Vec<Atom>| match args[whole] {
+        Atom::Place(place) if place.drop.checked_add(drop).is_none() => false,
+        whole => whole.prefix(drop) == args[copy],
+    };
+    calls.iter().all(agrees).then_some(drop)
 }

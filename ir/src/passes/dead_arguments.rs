@@ -3,6 +3,7 @@
 //! A helper loses the parameter. One that the user defined, or that a guard relates to another, keeps its
 //! signature and is passed 0.
 
+use super::order::keeps_signature;
 use super::simplify::{simplified, tidy};
 use crate::analysis::demand::{Demand, demanded_params};
 use crate::{Atom, FuncId, Op, Program, Var};
@@ -10,28 +11,22 @@ use crate::{Atom, FuncId, Op, Program, Var};
 /// Returns whether anything changed.
 pub(super) fn run(program: &mut Program) -> bool {
     let live = demanded_params(program, Demand::Value);
-    let mut keeps_signature: Vec<bool> =
-        program.functions.values().map(|function| function.defined || function.has_guard()).collect();
-    for function in program.functions.values() {
-        function.body.visit(&mut |step| {
-            if let Op::Guarded { callee, .. } = step.op {
-                keeps_signature[callee.index()] = true;
-            }
-        });
-    }
+    let keeps_signature = keeps_signature(program);
     let mut changed = false;
     for id in program.functions.keys().collect::<Vec<FuncId>>() {
         let mut passes_less = false;
         program.functions[id].body.visit_mut(&mut |step| {
             let Op::Call(callee, args) = &mut step.op else { return };
-            let before = args.clone();
-            let mut is_live = live[callee.index()].iter();
-            args.retain_mut(|arg| {
-                let dead = is_live.next() == Some(&false);
-                *arg = if dead { Atom::ZERO } else { *arg };
-                !dead || keeps_signature[callee.index()]
-            });
-            passes_less |= *args != before;
+            let mut passed = Vec::with_capacity(args.len());
+            for (&arg, &is_live) in args.iter().zip(&live[callee.index()]) {
+                if is_live {
+                    passed.push(arg);
+                } else if keeps_signature[callee.index()] {
+                    passed.push(Atom::ZERO);
+                }
+            }
+            passes_less |= *args != passed;
+            *args = passed;
         });
         if !keeps_signature[id.index()] && live[id.index()].contains(&false) {
             drop_params(program, id, &live[id.index()]);
@@ -52,5 +47,5 @@ fn drop_params(program: &mut Program, id: FuncId, live: &[bool]) {
     function.params.retain(|_| is_live.next() == Some(&true));
     function.normal = kept_before(function.normal);
     program.functions[id] =
-        simplified(program, &function, (0..live.len()).map(value).collect(), &mut |_| false);
+        simplified(program, &function, (0..live.len()).map(value).collect(), &mut |_, _| false);
 }

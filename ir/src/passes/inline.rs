@@ -1,11 +1,11 @@
 //! Chooses the calls to inline, and simplifies every function, callees first.
 //!
 //! A body is inlined as it stands, after its own turn, and only if it is small or has one caller.
-//! So the program grows by a constant factor at most.
+//! So the program grows by a constant factor at most, apart from a fixed allowance for work on words.
 
+use super::order::{call_counts, callees_first, has_primitive};
 use super::simplify::simplified;
-use super::{call_counts, callees_first};
-use crate::{FuncId, Groups, Program, Source};
+use crate::{FuncId, Function, Group, Groups, Program, Source};
 
 /// Inlined wherever it is called: about the size of the call itself.
 const TINY: usize = 8;
@@ -13,6 +13,12 @@ const TINY: usize = 8;
 const SMALL: usize = 48;
 /// Inlining does not take a function past this. Code generation slows down on large ones.
 const LARGE: usize = 400;
+/// Work on words gains more from inlining, since ranges are then found for each call, and it is quicker to
+/// compile. These are the limits for it: of a body with several callers, of a function, and of all the
+/// steps that are copied beyond the usual limits.
+const SMALL_ON_WORDS: usize = 300;
+const LARGE_ON_WORDS: usize = 4500;
+const ALLOWANCE: usize = 16_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Policy {
@@ -21,66 +27,91 @@ pub(super) enum Policy {
     /// In a branching group, dissolve the members that take a computed argument, as one does that
     /// holds the first recursive result while it makes the second call. The rest may then be tabulated.
     ForTabulation,
-    /// Inline functions that are not recursive.
+    /// Inline functions that are not recursive, and make a loop on words one function.
     Speed,
 }
 
+/// What is known of a function that has had its turn, and may be inlined.
+#[derive(Clone, Copy)]
+struct Candidate {
+    size: usize,
+    /// Whether it calls only loops. Copying one that does not saves a call but keeps the rest of the chain.
+    is_innermost: bool,
+    is_on_words: bool,
+}
+
 /// Returns whether any call was chosen.
-pub(super) fn run(program: &mut Program, policy: Policy) -> bool {
-    let order = callees_first(program);
-    let calls = call_counts(program, &order);
-    let eligible = eligible(program, policy);
+pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> bool {
+    let eligible = eligible(program, groups, policy);
     if policy != Policy::Helpers && !eligible.contains(&true) {
         return false;
     }
-    // Known once a function has had its turn, and `None` for one that cannot be inlined.
-    let mut sizes: Vec<Option<usize>> = vec![None; program.functions.len()];
-    // Whether it calls only loops. Copying one that does not saves a call but keeps the rest of the chain.
-    let mut is_innermost = vec![false; sizes.len()];
-    let mut changed = false;
+    let order = callees_first(program);
+    let calls = call_counts(program, &order);
+    let mut candidates: Vec<Option<Candidate>> = vec![None; program.functions.len()];
+    let (mut changed, mut allowance) = (false, ALLOWANCE);
     for id in order {
         let function = &program.functions[id];
-        let mut room = LARGE.saturating_sub(function.body.size());
-        let mut accept = |callee: FuncId| {
-            let Some(size) = sizes[callee.index()] else { return false };
-            let worthwhile = match policy {
-                Policy::Helpers if program.functions[callee].defined => size == 0,
-                Policy::Helpers => size <= TINY || calls[callee.index()] == 1,
-                Policy::ForTabulation => true,
-                Policy::Speed => {
-                    size <= TINY
-                        || size <= SMALL && is_innermost[callee.index()]
-                        || calls[callee.index()] == 1
+        let mut size = function.body.size();
+        let mut accept = |callee: FuncId, within: usize| {
+            let Some(candidate) = candidates[callee.index()].filter(|_| within == 0) else { return false };
+            let (is_only_call, grown) = (calls[callee.index()] == 1, size + candidate.size);
+            let is_usual = candidate.is_worthwhile(policy, &program.functions[callee], is_only_call);
+            if !is_usual || grown > LARGE + 1 && candidate.size > 1 {
+                let is_small = candidate.is_innermost && candidate.size <= SMALL_ON_WORDS;
+                let is_allowed =
+                    policy == Policy::Speed && candidate.is_on_words && (is_small || is_only_call);
+                if !is_allowed || grown > LARGE_ON_WORDS || candidate.size > allowance {
+                    return false;
                 }
-            };
-            let accepted = worthwhile && size <= room + 1;
-            if accepted {
-                (room, changed) = (room + 1 - size, true);
+                allowance -= candidate.size;
             }
-            accepted
+            (size, changed) = (grown.saturating_sub(1), true);
+            true
         };
         let function = simplified(program, function, function.param_atoms(), &mut accept);
-        if eligible[id.index()] && !function.has_guard() && !function.body.callees().contains(&id) {
-            sizes[id.index()] = Some(function.body.size());
-            is_innermost[id.index()] =
-                function.body.callees().iter().all(|callee| sizes[callee.index()].is_none());
+        let callees = function.body.callees();
+        if eligible[id.index()] && !function.has_guard() && !callees.contains(&id) {
+            candidates[id.index()] = Some(Candidate {
+                size: function.body.size(),
+                is_innermost: callees.iter().all(|callee| candidates[callee.index()].is_none()),
+                is_on_words: policy == Policy::Speed && has_primitive(&function),
+            });
         }
         program.functions[id] = function;
     }
     changed
 }
 
-fn eligible(program: &Program, policy: Policy) -> Vec<bool> {
-    let mut eligible = vec![policy == Policy::Helpers; program.functions.len()];
-    if policy == Policy::Helpers {
-        return eligible;
+impl Candidate {
+    fn is_worthwhile(self, policy: Policy, function: &Function, is_only_call: bool) -> bool {
+        match policy {
+            Policy::Helpers if function.defined => self.size == 0,
+            Policy::Helpers => self.size <= TINY || is_only_call,
+            Policy::ForTabulation => true,
+            Policy::Speed => self.size <= TINY || self.size <= SMALL && self.is_innermost || is_only_call,
+        }
     }
-    for group in Groups::of(program).list.values() {
-        if policy == Policy::Speed {
-            eligible[group.members[0].index()] = !group.is_recursive();
-        } else if group.branching {
-            let computed = group.calls.iter().filter(|call| call.args.contains(&Source::Computed));
-            computed.for_each(|call| eligible[call.callee.index()] = true);
+}
+
+fn eligible(program: &Program, groups: &Groups, policy: Policy) -> Vec<bool> {
+    let mut eligible = vec![policy == Policy::Helpers; program.functions.len()];
+    let is_loop_on_words = |group: &Group| {
+        !group.branching && group.members.iter().any(|&id| has_primitive(&program.functions[id]))
+    };
+    for group in groups.list.values() {
+        match policy {
+            Policy::Speed if !group.is_recursive() || is_loop_on_words(group) => {
+                for id in &group.members {
+                    eligible[id.index()] = true;
+                }
+            }
+            Policy::ForTabulation if group.branching => {
+                for call in group.calls.iter().filter(|call| call.args.contains(&Source::Computed)) {
+                    eligible[call.callee.index()] = true;
+                }
+            }
+            _ => {}
         }
     }
     eligible

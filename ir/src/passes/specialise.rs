@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::constant_calls::Evaluator;
 use super::simplify::simplified;
 use crate::{Atom, Flow, FuncId, Function, Group, Groups, Op, Program, Source};
 
@@ -17,18 +18,19 @@ const MAX_SIZE: usize = 2000;
 type Instance = (FuncId, Vec<Option<u64>>);
 
 /// Returns whether anything changed.
-pub(super) fn run(program: &mut Program) -> bool {
-    let groups = Groups::of(program);
+pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     let mut callers: Vec<Vec<FuncId>> = vec![Vec::new(); groups.list.len()];
     for (id, function) in &program.functions {
-        function.body.callees().into_iter().for_each(|callee| callers[groups.id_of(callee).index()].push(id));
+        for callee in function.body.callees() {
+            callers[groups.id_of(callee).index()].push(id);
+        }
     }
-    let before = program.functions.len();
+    let (before, mut evaluator) = (program.functions.len(), Evaluator::new());
     // Callees first, so that a copy inherits the calls that were redirected in its original.
     for (group, callers) in groups.list.values().zip(&mut callers) {
         callers.dedup();
         if let Some(state) = state_params(program, group) {
-            specialise(program, &state, callers);
+            specialise(program, &mut evaluator, &state, callers);
         }
     }
     program.functions.len() > before
@@ -42,6 +44,10 @@ fn state_params(program: &Program, group: &Group) -> Option<State> {
     if group.is_tabulated() {
         return None;
     }
+    // A loop on bytes is no transducer, and keeps its state better in a register than in a branch.
+    if group.calls.iter().flat_map(|call| &call.args).any(|source| matches!(source, Source::Param(_, 8..))) {
+        return None;
+    }
     let renews = |source: &Source| matches!(source, Source::Const(1..) | Source::Computed);
     if !group.calls.iter().any(|call| call.args.iter().any(renews))
         || group.members.iter().any(|&id| program.functions[id].has_guard())
@@ -51,22 +57,28 @@ fn state_params(program: &Program, group: &Group) -> Option<State> {
     let flow = Flow::of(program, group);
     let of_member = |&id: &FuncId| {
         let mut is_state = vec![false; program.functions[id].arity()];
-        flow.used_params(id).for_each(|(param, class)| is_state[param] = flow.classes[class].foreign);
+        for (param, class) in flow.used_params(id) {
+            is_state[param] = flow.classes[class].foreign;
+        }
         (id, is_state)
     };
     Some(group.members.iter().map(of_member).collect())
 }
 
-fn specialise(program: &mut Program, state: &State, callers: &[FuncId]) {
+fn specialise(program: &mut Program, evaluator: &mut Evaluator, state: &State, callers: &[FuncId]) {
     let mut instances = Vec::new();
     for &caller in callers {
         program.functions[caller].body.visit(&mut |step| {
             let found = instance(state, &step.op).filter(|(_, values)| values.iter().any(Option::is_some));
-            instances
-                .extend(found.filter(|found| !instances.contains(found) && instances.len() <= MAX_COPIES));
+            if let Some(found) = found
+                && !instances.contains(&found)
+                && instances.len() <= MAX_COPIES
+            {
+                instances.push(found);
+            }
         });
     }
-    let Some(copies) = close(program, state, &mut instances) else { return };
+    let Some(copies) = close(program, evaluator, state, &mut instances) else { return };
     let ids: Vec<FuncId> = copies.into_iter().map(|copy| program.functions.push(copy)).collect();
     for &id in callers.iter().chain(&ids) {
         program.functions[id].body.visit_mut(&mut |step| {
@@ -75,20 +87,24 @@ fn specialise(program: &mut Program, state: &State, callers: &[FuncId]) {
                 && let Op::Call(callee, args) = &mut step.op
             {
                 *callee = ids[position];
-                args.iter_mut()
-                    .zip(found.1)
-                    .filter(|(_, value)| value.is_some())
-                    .for_each(|(arg, _)| *arg = Atom::ZERO);
+                for (arg, _) in args.iter_mut().zip(found.1).filter(|(_, value)| value.is_some()) {
+                    *arg = Atom::ZERO;
+                }
             }
         });
     }
 }
 
 /// Copies each instance and adds those that the copies call. `None` if that does not end soon.
-fn close(program: &Program, state: &State, instances: &mut Vec<Instance>) -> Option<Vec<Function>> {
+fn close(
+    program: &Program,
+    evaluator: &mut Evaluator,
+    state: &State,
+    instances: &mut Vec<Instance>,
+) -> Option<Vec<Function>> {
     let (mut copies, mut size) = (Vec::new(), 0);
     while let Some(next) = instances.get(copies.len()) {
-        let copy = copy(program, next);
+        let copy = copy(program, evaluator, next);
         let mut closed = true;
         copy.body.visit(&mut |step| match instance(state, &step.op) {
             Some(found) if !instances.contains(&found) => instances.push(found),
@@ -104,15 +120,15 @@ fn close(program: &Program, state: &State, instances: &mut Vec<Instance>) -> Opt
     Some(copies)
 }
 
-fn copy(program: &Program, (id, constants): &Instance) -> Function {
+fn copy(program: &Program, evaluator: &mut Evaluator, (id, constants): &Instance) -> Function {
     let original = &program.functions[*id];
     let values = original
         .param_atoms()
         .into_iter()
         .zip(constants)
         .map(|(param, value)| value.map_or(param, Atom::Const));
-    let mut copy = simplified(program, original, values.collect(), &mut |_| false);
-    copy = super::constant_calls::folded(program, &copy).unwrap_or(copy);
+    let mut copy = simplified(program, original, values.collect(), &mut |_, _| false);
+    copy = evaluator.folded(program, &copy).unwrap_or(copy);
     let constants: Vec<String> = constants.iter().flatten().map(u64::to_string).collect();
     copy.name = format!("{}.at.{}", original.name, constants.join("."));
     copy.defined = false;

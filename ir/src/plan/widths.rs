@@ -1,7 +1,7 @@
 //! Decides which values are machine integers.
 //!
 //! Two analyses of the whole program meet here. One goes forward, and finds a range for each value
-//! (`forward`, with `paths` for one body and `counters` for slow growth). The other goes backward, and
+//! (`analysis::ranges`, with `counters` for slow growth). The other goes backward, and
 //! finds how many of its last bits can matter (`demand`). A value is an integer if either is small.
 //!
 //! ```text
@@ -16,16 +16,12 @@
 
 mod counters;
 mod demand;
-mod forward;
-mod paths;
-mod range;
-mod slots;
 
-use paths::Ranges;
-pub use range::{Limit, Range};
-pub(super) use slots::Port;
-use slots::Slots;
-
+use crate::analysis::ranges::paths::Ranges;
+pub(super) use crate::analysis::ranges::slots::Port;
+use crate::analysis::ranges::slots::Slots;
+pub use crate::analysis::ranges::{Limit, Range};
+use crate::analysis::ranges::{Memory, forward};
 use crate::{Atom, Block, Flow, FuncId, Groups, Op, Optimisation, Optimisations, Program, Step, Var};
 
 /// The times that the forward analysis starts again with the limits of more counters.
@@ -150,7 +146,7 @@ impl Limits {
             };
         }
         let mut proved = vec![None; slots.count()];
-        let mut solution = forward::solve(program, groups, &slots, entries, &proved);
+        let mut solution = forward::solve(program, groups, &slots, entries, &proved, Memory::Finite);
         for _ in 0..if enabled.has(Optimisation::Counters) { COUNTER_ROUNDS } else { 0 } {
             let mut counters = Vec::new();
             for (group, flow) in groups.list.values().zip(flows) {
@@ -162,7 +158,7 @@ impl Limits {
             for (slot, limit) in counters {
                 proved[slot] = Some(limit);
             }
-            solution = forward::solve(program, groups, &slots, entries, &proved);
+            solution = forward::solve(program, groups, &slots, entries, &proved, Memory::Finite);
         }
         Self { slots, solution, has_integers: true }
     }

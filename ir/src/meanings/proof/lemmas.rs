@@ -31,7 +31,7 @@ impl Path<'_> {
             return true;
         }
         self.facts.truncate(known);
-        for add in [Self::compare_lengths, Self::compare_powers, Self::multiply_facts] {
+        for add in [Self::compare_lengths, Self::compare_powers, Self::bound_factors] {
             let known = self.facts.len();
             add(self);
             if self.facts.len() > known && self.is_contradictory() {
@@ -68,16 +68,26 @@ impl Path<'_> {
         }
     }
 
+    /// Multiplies the facts again, once they say directly which factors are below which powers of two.
+    fn bound_factors(&mut self) {
+        let mut factors: Vec<_> = self.products().into_iter().flat_map(Monomial::factors).collect();
+        factors.sort_unstable();
+        factors.dedup();
+        for (_, power) in self.powers.clone() {
+            for &factor in &factors {
+                let bound = &power - &Polynomial::unknown(factor) - 1;
+                if self.follows(&bound) {
+                    self.note(bound);
+                }
+            }
+        }
+        self.multiply_facts();
+    }
+
     /// For each product `u·m` that is spoken of, multiplies by `u` the facts that speak of `m`.
     fn multiply_facts(&mut self) {
         let facts = self.facts.clone();
-        let mut products: Vec<Monomial> = Vec::new();
-        for &(monomial, _) in facts.iter().rev().flat_map(|fact| fact.varying()) {
-            if monomial.single().is_none() && !products.contains(&monomial) {
-                products.push(monomial);
-            }
-        }
-        for product in products {
+        for product in self.products() {
             for factor in product.factors().map(Monomial::of) {
                 let Some(rest) = product.over(factor) else { continue };
                 if rest == factor {
@@ -92,5 +102,16 @@ impl Path<'_> {
                 }
             }
         }
+    }
+
+    /// The monomials of several factors that the facts speak of, those of the latest first.
+    fn products(&self) -> Vec<Monomial> {
+        let mut products: Vec<Monomial> = Vec::new();
+        for &(monomial, _) in self.facts.iter().rev().flat_map(|fact| fact.varying()) {
+            if monomial.single().is_none() && !products.contains(&monomial) {
+                products.push(monomial);
+            }
+        }
+        products
     }
 }

@@ -16,10 +16,10 @@
 use cbcc_runtime::layout::MAX_BITS;
 use rustc_hash::FxHashSet;
 
-use super::forward::Solution;
-use super::paths::Ranges;
-use super::range::Limit;
-use super::slots::Slots;
+use crate::analysis::ranges::Limit;
+use crate::analysis::ranges::forward::Solution;
+use crate::analysis::ranges::paths::Ranges;
+use crate::analysis::ranges::slots::Slots;
 use crate::plan::progress;
 use crate::{Atom, Block, Flow, FuncId, Group, Groups, Op, Primitive, Program, Step};
 

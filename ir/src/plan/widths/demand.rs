@@ -5,10 +5,10 @@
 //! Needs start at nothing and rise to a fixed point over the whole program.
 
 use super::Repr;
-use super::forward::Solution;
-use super::paths::Ranges;
-use super::range::Limit;
-use super::slots::{Slots, Worklist};
+use crate::analysis::ranges::Limit;
+use crate::analysis::ranges::forward::Solution;
+use crate::analysis::ranges::paths::Ranges;
+use crate::analysis::ranges::slots::{Slots, Worklist};
 use crate::{Atom, Block, FuncId, Groups, Op, Primitive, Program, Step};
 
 /// What the uses of a value need of it. More is greater.

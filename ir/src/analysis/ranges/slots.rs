@@ -17,7 +17,7 @@ pub(crate) enum Port {
     Result(usize),
 }
 
-pub(super) struct Slots {
+pub(crate) struct Slots {
     /// By function.
     params: Vec<Vec<usize>>,
     results: Vec<Vec<usize>>,
@@ -99,7 +99,7 @@ impl Slots {
 }
 
 /// The functions that an analysis has to look at again.
-pub(super) struct Worklist {
+pub(crate) struct Worklist {
     queue: VecDeque<FuncId>,
     is_queued: Vec<bool>,
 }

@@ -9,6 +9,7 @@
 
 use std::collections::BTreeSet;
 
+use super::known::Memory;
 use super::paths::{self, Offer, Ranges};
 use super::range::Limit;
 use super::slots::{Slots, Worklist};
@@ -19,7 +20,7 @@ const EXACT_RISES: u8 = 3;
 const PATIENT_RISES: u8 = 16;
 const WIDTHS: [u64; 7] = [1, 8, 16, 32, 63, 64, 128];
 
-pub(super) struct Solution {
+pub(crate) struct Solution {
     /// By slot.
     pub limits: Vec<Limit>,
     /// By slot, the limit of the arguments that come from outside the group.
@@ -41,12 +42,13 @@ impl Solution {
 }
 
 /// `proved` has, by slot, the limits that are known by other means.
-pub(super) fn solve(
+pub(crate) fn solve(
     program: &Program,
     groups: &Groups,
     slots: &Slots,
     entries: &[FuncId],
     proved: &[Option<Limit>],
+    memory: Memory,
 ) -> Solution {
     let mut limits: Vec<Limit> = proved.iter().map(|limit| limit.unwrap_or(Limit::At(0))).collect();
     let mut entering = vec![Limit::At(0); slots.count()];
@@ -57,7 +59,7 @@ pub(super) fn solve(
     let (thresholds, mut rises) = (thresholds(program), vec![0_u8; slots.count()]);
     let mut pending = Worklist::of_all(groups);
     while let Some(id) = pending.take() {
-        let (found, offers) = paths::walk(program, slots, &limits, id);
+        let (found, offers) = paths::walk(program, slots, &limits, id, memory);
         ranges[id.index()] = found;
         for Offer { slot, limit, callee } in offers {
             if callee.is_some_and(|callee| !groups.together(callee, id)) {

@@ -49,7 +49,7 @@ impl Limit {
     }
 
     /// The limit of the numbers that are less than one within this limit.
-    pub(super) fn below(self) -> Self {
+    pub(crate) fn below(self) -> Self {
         self.value().map_or(self, |most| Self::At(most.saturating_sub(1)))
     }
 
@@ -88,7 +88,7 @@ impl Range {
         Self { low: number, high: Limit::At(number) }
     }
 
-    pub(super) fn of_number(number: &Number) -> Self {
+    pub(crate) fn of_number(number: &Number) -> Self {
         if number.bits() > 128 {
             return Self { low: u128::MAX, high: Limit::of_bits(number.bits()) };
         }
@@ -128,14 +128,17 @@ impl Range {
     }
 
     /// The numbers whose prefix without `drop` bits is in this range.
-    pub(super) fn extended(self, drop: u32) -> Self {
+    pub(crate) fn extended(self, drop: u32) -> Self {
         let drop = Self::exactly(drop.into());
         self.shift_left(drop).add(Self::ANY.low_bits(drop))
     }
 
     /// Its numbers followed by `suffix`.
     pub fn append(self, suffix: Suffix) -> Self {
-        self.shift_left(Self::exactly(suffix.len.into())).add(Self::exactly(suffix.bits.into()))
+        Self::of_primitive(
+            Primitive::Join,
+            &[self, Self::exactly(suffix.bits.into()), Self::exactly(suffix.len.into())],
+        )
     }
 
     /// The results of a primitive on operands in these ranges.
@@ -162,7 +165,11 @@ impl Range {
             Primitive::ShiftLeft => x.shift_left(y),
             Primitive::ShiftRight => x.shift_right(y),
             Primitive::Low => x.low_bits(y),
-            Primitive::Join => x.shift_left(y).add(operands[1].low_bits(y)),
+            Primitive::Join => {
+                // A field carries nothing into what it follows.
+                let sum = x.shift_left(y).add(operands[1].low_bits(y));
+                Self { high: sum.high.min(Limit::of_bits(x_bits.saturating_add(y.high.count()))), ..sum }
+            }
             Primitive::Less => Self::flag(x.high < Limit::At(y.low), Limit::At(x.low) >= y.high),
             Primitive::Equal => Self::flag(x == y && x.constant().is_some(), x.meet(y).is_none()),
             Primitive::Length => Self { low: x.least_bits().into(), high: Limit::At(x_bits.into()) },
