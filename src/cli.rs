@@ -9,10 +9,12 @@ mod clocks;
 mod emit;
 mod eval;
 mod explain;
+mod fmt;
 mod header;
 mod interrupts;
 mod linker;
 mod loading;
+mod lsp;
 mod messages;
 mod options;
 mod run;
@@ -36,6 +38,8 @@ pub fn main() -> u8 {
         Command::Bench(options) => bench::bench(&options),
         Command::Build(options) => build::build(&options),
         Command::Emit(options) => emit::emit(&options),
+        Command::Fmt(options) => fmt::fmt(&options),
+        Command::Lsp(options) => lsp::lsp(&options),
         Command::Explain { code } => explain::explain(code.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

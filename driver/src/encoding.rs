@@ -57,8 +57,26 @@ fn legacy(bytes: &[u8]) -> String {
 }
 
 /// The text of a whole file.
-pub(crate) fn decode(bytes: Vec<u8>) -> String {
+pub fn decode(bytes: Vec<u8>) -> String {
     Encoding::detect(&bytes).decode(bytes)
+}
+
+/// `text` in the encoding of the file `original`, unless either would lose something by being decoded.
+pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
+    let encoders: [fn(&str) -> Option<Vec<u8>>; 4] = [
+        |text| Some(text.into()),
+        |text| Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect()),
+        |text| Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
+        |text| text.chars().map(windows_1252).collect(),
+    ];
+    let old = decode(original.into());
+    let encoder = encoders.into_iter().find(|encode| encode(&old).is_some_and(|bytes| bytes == original))?;
+    encoder(text).filter(|bytes| decode(bytes.clone()) == text)
+}
+
+fn windows_1252(character: char) -> Option<u8> {
+    let special = WINDOWS_1252.chars().position(|special| special == character);
+    special.map(|index| 0x80 + index as u8).or(character.try_into().ok())
 }
 
 /// White space of any kind, or a mark that editors leave behind.

@@ -40,11 +40,15 @@ impl Stream {
     }
 
     /// All of it, decoded.
-    pub fn into_text(mut self) -> io::Result<String> {
+    pub fn into_text(self) -> io::Result<String> {
+        self.into_bytes().map(decode)
+    }
+
+    fn into_bytes(mut self) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(self.expected as usize)?;
         self.read_to_end(&mut bytes)?;
-        Ok(decode(bytes))
+        Ok(bytes)
     }
 }
 
@@ -77,6 +81,11 @@ pub fn read_source_or_input(path: &Path, most: u64) -> io::Result<(PathBuf, Stri
         return read_source(path, most);
     }
     Ok((path.into(), Stream::open(path, most).and_then(Stream::into_text).map_err(in_words)?))
+}
+
+/// A file or [`STANDARD_INPUT`] as it is, if it has at most `most` bytes. An error is in words for people.
+pub fn read_bytes(path: &Path, most: u64) -> io::Result<Vec<u8>> {
+    Stream::open(path, most).and_then(Stream::into_bytes).map_err(in_words)
 }
 
 fn in_words(error: io::Error) -> io::Error {

@@ -77,6 +77,16 @@ Examples:
   cbcc emit svg arithmetic.cbc -e add -o add.svg
   cbcc emit ir arithmetic.cbc -e mul")]
     Emit(Emit),
+    /// Lay files out in the one standard way
+    #[command(after_help = "\
+Examples:
+  cbcc fmt *.cbc
+  cbcc fmt --check *.cbc      changes nothing, and shows what would change
+  cbcc fmt - < in.cbc         prints the result")]
+    Fmt(Fmt),
+    /// Serve an editor with errors, verdicts and costs, by the Language Server Protocol
+    #[command(after_help = "Example:\n  cbcc lsp      is the command to give to your editor")]
+    Lsp(Lsp),
     /// Show a wrong program and its mended form, for a kind of diagnostic
     #[command(after_help = "Example:\n  cbcc explain not-safe")]
     Explain {
@@ -148,6 +158,26 @@ pub struct Test {
     pub oracles: Oracles,
     #[command(flatten)]
     pub evaluating: Evaluating,
+}
+
+#[derive(Args)]
+pub struct Fmt {
+    /// The .cbc files, or `-` for standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Change no file, but show the differences and fail if there are any
+    #[arg(long)]
+    pub check: bool,
+}
+
+#[derive(Args)]
+pub struct Lsp {
+    /// Use standard input and output, as is done in any case. Some editors pass this
+    #[arg(long)]
+    stdio: bool,
+    /// Make one check, for the server that started this process
+    #[arg(long, hide = true)]
+    pub checker: bool,
 }
 
 #[derive(Args)]

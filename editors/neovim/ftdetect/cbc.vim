@@ -1,0 +1,1 @@
+autocmd BufRead,BufNewFile *.cbc set filetype=cbc
