@@ -6,7 +6,7 @@
 //! 2. choose each group's [`Strategy`](strategy::Strategy). Some work on the length and storage of an
 //!    argument, and so need it to stay a string;
 //! 3. give every other value the narrowest representation that its uses allow, and see which tables
-//!    that lets us fill in order, and which conditionals we can look up.
+//!    that lets us fill in order, which climbs can leap, and which conditionals we can look up.
 
 pub mod automata;
 pub mod climb;
@@ -18,6 +18,7 @@ pub mod strategy;
 mod tape;
 pub mod widths;
 
+use automata::Leap;
 use lookup::Lookup;
 use rustc_hash::FxHashMap;
 use strategy::{Chooser, Recursion, Strategy};
@@ -57,6 +58,16 @@ impl Plan {
             for (strategy, fill) in strategies.iter_mut().zip(fills) {
                 if let Recursion::Table(table) = &mut strategy.recursion {
                     table.fill = fill;
+                }
+            }
+        }
+        if enabled.has(Optimisation::Leaps) {
+            for (group, strategy) in groups.list.values().zip(&mut strategies) {
+                if let Recursion::Climb(climb) = &mut strategy.recursion
+                    && let ([moving], None) = (&climb.moving[..], climb.copied)
+                {
+                    let id = group.members[0];
+                    climb.leap = Leap::find(program, id, (moving.param, moving.drop), &widths[id.index()]);
                 }
             }
         }

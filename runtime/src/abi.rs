@@ -9,6 +9,7 @@ mod automata;
 mod context;
 mod entry;
 mod helpers;
+mod leaps;
 mod pending;
 mod table;
 mod tabulation;
@@ -17,4 +18,5 @@ pub use automata::{BLOCK_WORDS, Fold, MAX_INPUTS, Run, TABLE_STOP, output_entry}
 pub use context::Context;
 pub use entry::{Code, Entry, Evaluation};
 pub use helpers::Helper;
+pub use leaps::{MAX_LEAP_COUNTERS, MAX_LEAP_STATES, finite_leap, linear_leap};
 pub use table::Table;

@@ -14,6 +14,7 @@ mod formatting;
 mod generate;
 mod language_server;
 mod large;
+mod leaps;
 mod library;
 mod limits;
 mod manual;

@@ -5,9 +5,11 @@
 //! nothing here needs to understand how a recursion ends.
 
 mod fold;
+mod leap;
 mod transducer;
 
 pub use fold::Fold;
+pub use leap::{Leap, LeapKind, SHORTEST_LEAP};
 pub use transducer::{Binding, Sink, State, Transducer, Transition};
 
 use crate::analysis::symbolic::{Stuck, Symbol};

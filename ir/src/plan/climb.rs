@@ -18,6 +18,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::automata::Leap;
 use super::effort::Effort;
 use crate::{
     Atom, Block, Branch, Case, Facts, FuncId, Function, Group, Op, Primitive, Program, Source, Step, Var,
@@ -37,6 +38,8 @@ pub struct Climb {
     pub copied: Option<usize>,
     /// By parameter, whether the way up has no use for it, so that the bottom may consume it.
     pub is_spare: Vec<bool>,
+    /// Takes many steps of the way up at once.
+    pub leap: Option<Leap>,
 }
 
 /// A parameter that gets shorter.
@@ -80,7 +83,7 @@ impl Climb {
             body.moving.iter().for_each(|moving| is_spare[moving.param] = false);
             body.mark_read(&function.body, &mut is_spare);
         }
-        Some(Self { moving: body.moving, sure, probe, copied, is_spare })
+        Some(Self { moving: body.moving, sure, probe, copied, is_spare, leap: None })
     }
 }
 

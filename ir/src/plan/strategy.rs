@@ -309,6 +309,9 @@ impl fmt::Display for Strategy {
         out.write_str(match &self.recursion {
             Recursion::None => "straight code",
             Recursion::Loop { .. } => "a loop, one call a step",
+            Recursion::Climb(climb) if let Some(leap) = &climb.leap => {
+                return write!(out, "leaps: {}", leap.kind);
+            }
             Recursion::Climb(climb) if climb.copied.is_some() => {
                 "climbs: a search down, and one copy back up"
             }

@@ -8,6 +8,7 @@ use std::slice;
 use super::arithmetic::*;
 use super::automata::{cbcc_rt_fold, cbcc_rt_run_table, cbcc_rt_run_words};
 use super::context::Context;
+use super::leaps::{cbcc_rt_leap_finite, cbcc_rt_leap_linear};
 use super::pending::{cbcc_rt_finish, cbcc_rt_finish_reversed, cbcc_rt_spill};
 use super::tabulation::*;
 use crate::layout::Raw;
@@ -64,8 +65,6 @@ helpers! {
     Finish = cbcc_rt_finish(4) -> 2,
     /// As `Finish`, earliest first.
     FinishReversed = cbcc_rt_finish_reversed(4) -> 2,
-    /// `(cells, key words) -> *table`: starts a [`Table`](super::Table).
-    OpenTable = cbcc_rt_open_table(2) -> 1,
     /// `(cells, key words, cell words, numbers) -> *table`: starts a [`Table`](super::Table), which is dense if
     /// so many cells are few enough. A filled cell starts with `numbers` numbers, which it owns.
     OpenCells = cbcc_rt_open_cells(4) -> 1,
@@ -78,14 +77,17 @@ helpers! {
     CloseRows = cbcc_rt_close_rows(0) -> 0,
     /// `(*key) -> index + 1`: finds a call in the innermost table, where that is not dense.
     FindCell = cbcc_rt_find_cell(1) -> 1,
-    /// `(holds numbers)`: ends the innermost table.
-    CloseTable = cbcc_rt_close_table(1) -> 0,
     /// `(*run, step, emits, may stop) -> ok`: runs a transducer that has code for whole words.
     RunWords = cbcc_rt_run_words(4) -> 1,
     /// `(*run, *next states, *outputs or 0, bits a step) -> ok`: runs a transducer through its tables.
     RunTable = cbcc_rt_run_table(4) -> 1,
     /// `(*run, *fold, *results, wanted) -> number`: runs a [`Fold`](super::Fold).
     Fold = cbcc_rt_fold(4) -> 2,
+    /// `(string, position, *tables, *results) -> position`: borrows a string, and takes a loop's results through
+    /// its whole chunks after a position that is not 0. The tables are from [`linear_leap`](super::linear_leap).
+    LeapLinear = cbcc_rt_leap_linear(5) -> 1,
+    /// Likewise, from [`finite_leap`](super::finite_leap). It stays where it is if it does not know the state.
+    LeapFinite = cbcc_rt_leap_finite(5) -> 1,
     /// `(x, y) -> number`: consumes two numbers, as do the eight helpers after it.
     Add = cbcc_rt_add(4) -> 2,
     /// `x - y`, or 0 if `y` is greater.

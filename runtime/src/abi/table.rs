@@ -103,11 +103,6 @@ impl<'h> Table<'h> {
         Ok(index)
     }
 
-    /// Says so late that cells hold no numbers.
-    pub(super) fn forget_numbers(&mut self) {
-        self.shape.numbers = 0;
-    }
-
     /// Lets go of all that the cells own.
     ///
     /// # Safety

@@ -41,24 +41,6 @@ pub(super) unsafe extern "C" fn cbcc_rt_close_cells(context: &mut Context<'_>) {
 }
 
 #[cfg_attr(standalone, unsafe(no_mangle))]
-pub(super) extern "C" fn cbcc_rt_open_table(
-    context: &mut Context<'_>,
-    dense_cells: u64,
-    key_words: usize,
-) -> usize {
-    cbcc_rt_open_cells(context, dense_cells, key_words, 2, 1)
-}
-
-#[cfg_attr(standalone, unsafe(no_mangle))]
-pub(super) unsafe extern "C" fn cbcc_rt_close_table(context: &mut Context<'_>, holds_numbers: u64) {
-    if holds_numbers == 0 {
-        context.tables.last_mut().expect("a table is open").forget_numbers();
-    }
-    // SAFETY: passed on from generated code.
-    unsafe { cbcc_rt_close_cells(context) }
-}
-
-#[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_open_rows(context: &mut Context<'_>, words: usize) -> usize {
     let meter = context.heap.meter();
     if words > meter.room() / size_of::<u64>() / 2 {

@@ -12,6 +12,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_frontend::Variable;
 use rustc_hash::FxHashMap;
 
+use crate::codegen::automata::leap;
 use crate::codegen::body::{self, Pass};
 use crate::codegen::calling::convention::{Callable, give};
 use crate::codegen::calling::subject::Subject;
@@ -161,11 +162,20 @@ impl Climbing<'_, '_, '_> {
         let [stretch, level, finish, done] = [(); 4].map(|()| self.emitter.block_for(&reprs));
         self.emitter.jump_with(stretch, results);
 
-        let results = self.emitter.enter_with(stretch, &reprs);
+        let mut results = self.emitter.enter_with(stretch, &reprs);
+        if let Some(leap) = &self.climb.leap {
+            results = leap::emit(self.emitter, leap, (first.top, first.len), (&results, &reprs))?;
+        }
         let (len, values) = (self.emitter.get(first.len), values_of(&results));
         let left = self.emitter.ins().isub(first.top.len, len);
         self.emitter.leave_unless(left, done, &values);
-        let most = self.emitter.word(ROUNDS.div_ceil(rounds_of(function)) * u64::from(first.moving.drop));
+        let mut most = self.emitter.word(ROUNDS.div_ceil(rounds_of(function)) * u64::from(first.moving.drop));
+        if let Some(leap) = &self.climb.leap {
+            // The first stretch goes just far enough to leap from.
+            let is_too_low = leap::is_too_low(self.emitter, leap, len);
+            let near = self.emitter.word(leap.least.next_multiple_of(first.moving.drop.into()));
+            most = self.emitter.ins().select(is_too_low, near, most);
+        }
         let bits = self.emitter.ins().umin(left, most);
         let levels = self.emitter.ins().udiv_imm_u(bits, i64::from(first.moving.drop));
         let fuel = self.emitter.ins().imul_imm_u(levels, rounds_of(function) as i64);
