@@ -1,7 +1,7 @@
 //! Code for the body of one function: its blocks and its plain steps.
 //!
 //! The other files here add to the same type: `operands` reads and hands over values, `conditionals`
-//! branches, `selects` and `lookups` do without branches,
+//! branches, `selects` and `lookups` do without branches, `settling` fixes where integers are computed,
 //! `calls` calls, and `transducer` runs an automaton.
 
 mod calls;
@@ -9,6 +9,7 @@ mod conditionals;
 mod lookups;
 mod operands;
 mod selects;
+mod settling;
 mod transducer;
 
 use std::collections::BTreeMap;
@@ -27,6 +28,7 @@ use super::machine::emitter::Emitter;
 use super::machine::target::Generate;
 use super::state::rows::Rows;
 use super::state::unit::Unit;
+use super::state::window::Access;
 use super::values::datum::{Datum, Operand};
 use super::values::strings::{Bits, Str};
 use crate::liveness::Liveness;
@@ -60,8 +62,10 @@ struct Body<'b, 'f, 'a> {
     pass: Pass<'b>,
     /// The variables that are still needed, and whether each is an owned string.
     held: BTreeMap<Var, bool>,
-    /// For the strings whose storage stays the same throughout, where their words can be read.
-    addresses: FxHashMap<Var, Variable>,
+    /// For the strings whose storage stays the same throughout.
+    accesses: FxHashMap<Var, Access>,
+    /// The integers that have been defined since the last were settled.
+    floating: Vec<Var>,
     /// The variables that are lengths, or comparisons with one.
     measures: FxHashSet<Var>,
     facts: Facts,
@@ -79,19 +83,21 @@ struct Twins {
 }
 
 /// Makes the code of `function`, which is the member `id` or its probe, once its parameters are bound.
-/// `addresses` says where more strings than the steady ones can be read.
+/// `accesses` has the strings that the loop around it has a quicker way to read.
 pub fn emit<'b>(
     emitter: &'b mut Emitter<'_>,
     unit: &'b mut Unit<'_>,
     (id, function): (FuncId, &Function),
     pass: Pass<'_>,
-    mut addresses: FxHashMap<Var, Variable>,
+    mut accesses: FxHashMap<Var, Access>,
 ) -> Generate<()> {
     let (shared, mut held) = (unit.subject.shared, BTreeMap::new());
     for param in shared.params(id) {
         // Only the bottom of a climb gets what the group owns.
         held.insert(param.var(), param.is_owned && matches!(pass, Pass::Whole | Pass::Bottom { .. }));
-        addresses.extend(unit.registers.address(id, param.var()).map(|address| (param.var(), address)));
+        if let Some(address) = unit.registers.address(id, param.var()) {
+            accesses.entry(param.var()).or_insert(Access { address, window: None });
+        }
     }
     let mut body = Body {
         emitter,
@@ -102,7 +108,8 @@ pub fn emit<'b>(
         liveness: &Liveness::of(function),
         pass,
         held,
-        addresses,
+        accesses,
+        floating: Vec::new(),
         measures: selects::measures(function),
         facts: Facts::default(),
         twins: None,
@@ -195,6 +202,7 @@ impl Body<'_, '_, '_> {
     }
 
     fn step(&mut self, step: &Step) -> Generate<()> {
+        self.settle_before(step);
         let dying = self.liveness.dying_at(step);
         match &step.op {
             Op::Const(number) => {

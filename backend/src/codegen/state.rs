@@ -7,3 +7,4 @@ pub mod registers;
 pub mod rows;
 pub mod table;
 pub mod unit;
+pub mod window;

@@ -28,7 +28,7 @@ fn a_deadline_that_has_passed_is_noticed() {
     assert_eq!(run(&squares, "climbs", std::slice::from_ref(&long), passed()), Err(Stop::Time));
     assert_eq!(run(search, "climbs", &[long.clone(), 9_u8.into()], passed()), Err(Stop::Time));
     assert_eq!(run(spin, "n:32", &[long], passed()), Err(Stop::Time));
-    assert_eq!(run(EDIT_DISTANCE, "fills", &[text(&[1; 400]), text(&[2; 400])], passed()), Err(Stop::Time));
+    assert_eq!(run(EDIT_DISTANCE, "fills", &[text(&[1; 900]), text(&[2; 900])], passed()), Err(Stop::Time));
 }
 
 #[test]

@@ -28,6 +28,9 @@ impl Body<'_, '_, '_> {
             self.emitter.unreachable();
             return Ok(());
         }
+        if arms.len() > 1 {
+            self.settle();
+        }
         if arms.len() > 1 && arms[0].branch == Branch::Zero {
             let (zero, is_zero) = (self.emitter.block(0), self.is_zero(case.on));
             self.emitter.leave_if(is_zero, zero, &[]);

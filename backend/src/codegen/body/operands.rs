@@ -2,10 +2,11 @@
 
 use cbcc_ir::plan::widths::{Limit, Range, Repr};
 use cbcc_ir::{Atom, Var};
+use cranelift_codegen::ir::InstBuilder;
 
 use super::Body;
-use crate::codegen::values::datum::{Datum, Operand};
-use crate::codegen::values::strings::Words;
+use crate::codegen::values::datum::{Datum, Operand, Source};
+use crate::codegen::values::strings::{Str, Words};
 
 /// How a value is to be handed over.
 #[derive(Clone, Copy)]
@@ -65,19 +66,30 @@ impl Body<'_, '_, '_> {
             }
             Datum::String(whole) => whole,
         };
-        let left = self.facts.min_len(place.var).checked_sub(place.drop);
-        if let Some(left @ 1..) = left {
+        if let Some(left @ 1..) = self.facts.min_len(place.var).checked_sub(place.drop) {
             range = range.meet(Range::at_least(1 << (left.min(128) - 1))).unwrap_or(range);
         }
-        let datum = Datum::String(self.emitter.prefix(whole, place.drop, left.is_some()));
-        let is_in_bounds = place.drop == 0 || left.is_none();
-        let address = self.addresses.get(&place.var).map(|&address| self.emitter.get(address));
-        Operand {
-            datum,
-            range,
-            words: address.map(|address| Words { address, is_in_bounds }),
-            is_given: false,
-        }
+        let (number, is_in_bounds) = self.prefix(place.var, whole, place.drop);
+        let source = self.accesses.get(&place.var).copied().map(|access| {
+            let (address, slack) = (self.emitter.get(access.address), place.drop % 64);
+            let (longer, is_longer_in_bounds) = self.prefix(place.var, whole, place.drop - slack);
+            let anchor = Some((longer, Words { address, is_in_bounds: is_longer_in_bounds }, slack.into()));
+            let window = access.window.filter(|window| place.drop < window.stride).map(|window| {
+                let bits = self.emitter.get(window.bits);
+                (
+                    self.emitter.ins().ushr_imm_u(bits, i64::from(place.drop)),
+                    (window.stride - place.drop).into(),
+                )
+            });
+            Source { words: Words { address, is_in_bounds }, window, anchor }
+        });
+        Operand { datum: Datum::String(number), range, source, is_given: false }
+    }
+
+    /// A prefix of the string in `var`, and whether its length is right even ahead of the tests on the way.
+    fn prefix(&mut self, var: Var, whole: Str, drop: u32) -> (Str, bool) {
+        let is_long_enough = self.facts.min_len(var) >= drop;
+        (self.emitter.prefix(whole, drop, is_long_enough), drop == 0 || !is_long_enough)
     }
 
     /// Operands as strings to borrow, which must be discarded afterwards.
@@ -146,6 +158,10 @@ impl Body<'_, '_, '_> {
                 self.emitter.discard(&[Operand::given(string, Limit::NONE)]);
             }
         }
+    }
+
+    pub(super) fn is_integer(&self, atom: Atom) -> bool {
+        atom.var().is_none_or(|var| self.repr(var) != Repr::String)
     }
 
     pub(super) fn all_held(&self) -> Vec<Var> {

@@ -148,12 +148,8 @@ impl Body<'_, '_, '_> {
 
     fn operand_cost(&self, atom: Atom) -> Option<usize> {
         match atom.var() {
-            Some(var) if !self.is_integer(atom) => self.addresses.contains_key(&var).then_some(LOAD_COST),
+            Some(var) if !self.is_integer(atom) => self.accesses.contains_key(&var).then_some(LOAD_COST),
             _ => Some(0),
         }
-    }
-
-    fn is_integer(&self, atom: Atom) -> bool {
-        atom.var().is_none_or(|var| self.repr(var) != Repr::String)
     }
 }

@@ -3,10 +3,9 @@
 //! A level is known by the lengths of the moving parameters there. Those are kept as if the strings
 //! never ran out, so that going up undoes going down, and are cut off at 0 only for the body.
 
-use cbcc_ir::FuncId;
-use cbcc_ir::Primitive;
 use cbcc_ir::plan::climb::{Climb, Moving};
 use cbcc_ir::plan::widths::{Limit, Range, Repr, Shape};
+use cbcc_ir::{FuncId, Function, Primitive, Var};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_frontend::Variable;
@@ -22,6 +21,7 @@ use crate::codegen::machine::target::Generate;
 use crate::codegen::state::deadline::{Deadline, ROUNDS, rounds_of};
 use crate::codegen::state::registers::Registers;
 use crate::codegen::state::unit::Unit;
+use crate::codegen::state::window::Access;
 use crate::codegen::values::datum::{Datum, Operand};
 use crate::codegen::values::strings::Str;
 
@@ -40,7 +40,7 @@ pub fn define(definer: &mut Definer<'_>, subject: Subject<'_>, climb: &Climb) ->
             let position = shared.params(id).iter().position(|param| param.index == moving.param);
             let position = position.expect("a moving parameter is used");
             let top = arguments[position].string();
-            ladders.push(Ladder { moving, position, top, len: emitter.variable(top.len) });
+            ladders.push(Ladder { moving, top, len: emitter.variable(top.len) });
         }
         let results = Climbing { emitter, unit, id, climb, ladders }.emit()?;
         give(emitter, &results);
@@ -53,12 +53,16 @@ pub fn define(definer: &mut Definer<'_>, subject: Subject<'_>, climb: &Climb) ->
 #[derive(Clone, Copy)]
 struct Ladder {
     moving: Moving,
-    /// Its place among the used parameters.
-    position: usize,
     /// The argument that the group was called on.
     top: Str,
     /// Its length at this level, which is negative once it has run out.
     len: Variable,
+}
+
+impl Ladder {
+    fn var(self) -> Var {
+        Var(self.moving.param as u32)
+    }
 }
 
 struct Climbing<'c, 'f, 'a> {
@@ -105,25 +109,29 @@ impl Climbing<'_, '_, '_> {
 
     /// Ends at the bottom, with the parameters bound.
     fn go_down(&mut self) -> Generate<()> {
-        // The tests only read, so even a string that the bottom will consume stays where it is.
-        let mut addresses = FxHashMap::default();
-        for ladder in &self.ladders {
-            let param = self.unit.subject.shared.params(self.id)[ladder.position];
-            if param.is_owned {
-                let address = self.emitter.words_address(ladder.top.data);
-                addresses.insert(param.var(), self.emitter.variable(address));
-            }
+        let (accesses, first) = (self.accesses(&self.climb.probe), self.ladders[0]);
+        let [lap, test, deeper, bottom] = [(); 4].map(|()| self.emitter.block(0));
+        self.emitter.jump(lap, &[]);
+
+        self.emitter.enter(lap);
+        self.unit.tick(self.emitter, self.id);
+        for (ladder, access) in self.ladders.iter().zip(&accesses) {
+            let len = self.emitter.get(ladder.len);
+            access.start_falling(self.emitter, Str { len, ..ladder.top });
         }
-        let [test, deeper, bottom] = [(); 3].map(|()| self.emitter.block(0));
+        let len = self.emitter.get(first.len);
+        let end = self.emitter.plus(len, -(lap_bits(first, &accesses) as i64));
         self.emitter.jump(test, &[]);
+
         self.emitter.enter(test);
         self.bind();
-        let probe = (self.id, &self.climb.probe);
-        body::emit(self.emitter, &mut self.unit, probe, Pass::Probe { deeper, bottom }, addresses)?;
+        let (probe, by_variable) = ((self.id, &self.climb.probe), self.by_variable(&accesses));
+        body::emit(self.emitter, &mut self.unit, probe, Pass::Probe { deeper, bottom }, by_variable)?;
         self.emitter.enter_sealed(deeper);
         self.step(-1);
-        self.unit.tick(self.emitter, self.id);
-        self.emitter.jump(test, &[]);
+        accesses.iter().for_each(|access| access.fall(self.emitter));
+        let goes_on = self.is_short_of(end);
+        self.emitter.ins().brif(goes_on, test, &[], lap, &[]);
         self.emitter.enter_sealed(bottom);
         Ok(())
     }
@@ -154,12 +162,13 @@ impl Climbing<'_, '_, '_> {
         Ok(vec![self.emitter.primitive(Primitive::Join, &operands, shape, false)])
     }
 
-    /// The way up goes in stretches, so that one test in the loop serves for its end and for the deadline.
+    /// The way up goes in stretches, with one check of the deadline for each.
     fn go_up(&mut self, results: &[Datum]) -> Generate<Vec<Datum>> {
         let shared = self.unit.subject.shared;
         let (function, reprs, first) =
             (shared.function(self.id), shared.result_reprs(self.id), self.ladders[0]);
-        let [stretch, level, finish, done] = [(); 4].map(|()| self.emitter.block_for(&reprs));
+        let accesses = self.accesses(function);
+        let [stretch, lap, level, finish, done] = [(); 5].map(|()| self.emitter.block_for(&reprs));
         self.emitter.jump_with(stretch, results);
 
         let mut results = self.emitter.enter_with(stretch, &reprs);
@@ -181,19 +190,75 @@ impl Climbing<'_, '_, '_> {
         let fuel = self.emitter.ins().imul_imm_u(levels, rounds_of(function) as i64);
         self.emitter.spend(fuel);
         let end = self.emitter.ins().iadd(len, bits);
+        self.emitter.jump(lap, &values);
+
+        let values = self.emitter.enter(lap);
+        let lap_end = self.start_lap(end, &accesses);
         self.emitter.jump(level, &values);
 
         let below = self.emitter.enter_with(level, &reprs);
         self.step(1);
         self.bind();
-        let pass = Pass::Up { below: &below, finish };
-        body::emit(self.emitter, &mut self.unit, (self.id, function), pass, FxHashMap::default())?;
+        accesses.iter().for_each(|access| access.rise(self.emitter));
+        let (pass, by_variable) = (Pass::Up { below: &below, finish }, self.by_variable(&accesses));
+        body::emit(self.emitter, &mut self.unit, (self.id, function), pass, by_variable)?;
         let values = values_of(&self.emitter.join(finish, &reprs));
-        let len = self.emitter.get(first.len);
-        let goes_on = self.emitter.ins().icmp(IntCC::NotEqual, len, end);
-        self.emitter.leave_if(goes_on, level, &values);
+        for (end, again) in [(lap_end, level), (end, lap)] {
+            let goes_on = self.is_short_of(end);
+            self.emitter.leave_if(goes_on, again, &values);
+        }
         self.emitter.jump(stretch, &values);
         Ok(self.emitter.join(done, &reprs))
+    }
+
+    /// Starts a lap up that goes no further than `end`, and gives the first ladder's length after it.
+    fn start_lap(&mut self, end: Value, accesses: &[Access]) -> Value {
+        if accesses.iter().all(|access| access.window.is_none()) {
+            return end;
+        }
+        let first = self.ladders[0];
+        let (len, most) = (self.emitter.get(first.len), self.emitter.word(lap_bits(first, accesses)));
+        let left = self.emitter.ins().isub(end, len);
+        let bits = self.emitter.ins().umin(left, most);
+        let levels = self.emitter.ins().udiv_imm_u(bits, i64::from(first.moving.drop));
+        for (ladder, access) in self.ladders.iter().zip(accesses) {
+            let (span, len) = (
+                self.emitter.ins().imul_imm_u(levels, i64::from(ladder.moving.drop)),
+                self.emitter.get(ladder.len),
+            );
+            let last = Str { len: self.emitter.ins().iadd(len, span), ..ladder.top };
+            access.start_rising(self.emitter, last, span);
+        }
+        self.emitter.ins().iadd(len, bits)
+    }
+
+    /// A flag for the first ladder's length not being `end`.
+    fn is_short_of(&mut self, end: Value) -> Value {
+        let len = self.emitter.get(self.ladders[0].len);
+        self.emitter.ins().icmp(IntCC::NotEqual, len, end)
+    }
+
+    /// How a loop that runs `function` reads each ladder. A loop only reads them, so even a string that
+    /// the bottom will consume stays where it is.
+    fn accesses(&mut self, function: &Function) -> Vec<Access> {
+        let mut accesses = Vec::new();
+        for ladder in &self.ladders {
+            let address = self.unit.registers.address(self.id, ladder.var()).unwrap_or_else(|| {
+                let address = self.emitter.words_address(ladder.top.data);
+                self.emitter.variable(address)
+            });
+            accesses.push(Access::in_loop(
+                self.emitter,
+                address,
+                (function, ladder.var()),
+                ladder.moving.drop,
+            ));
+        }
+        accesses
+    }
+
+    fn by_variable(&self, accesses: &[Access]) -> FxHashMap<Var, Access> {
+        self.ladders.iter().map(|ladder| ladder.var()).zip(accesses.iter().copied()).collect()
     }
 
     /// Goes up by so many levels.
@@ -212,10 +277,20 @@ impl Climbing<'_, '_, '_> {
             if !ladder.moving.is_exact {
                 len = self.emitter.at_least_zero(len);
             }
-            let var = self.unit.subject.shared.params(self.id)[ladder.position].var();
-            self.unit.registers.write(self.emitter, self.id, var, Datum::String(Str { len, ..ladder.top }));
+
+            self.unit.registers.write(
+                self.emitter,
+                self.id,
+                ladder.var(),
+                Datum::String(Str { len, ..ladder.top }),
+            );
         }
     }
+}
+
+/// How far the first ladder moves in a whole lap.
+fn lap_bits(first: Ladder, accesses: &[Access]) -> u64 {
+    accesses.iter().map(|access| access.lap()).min().unwrap_or(1) * u64::from(first.moving.drop)
 }
 
 fn values_of(numbers: &[Datum]) -> Vec<Value> {

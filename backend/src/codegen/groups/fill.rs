@@ -1,7 +1,7 @@
 //! Code for a table that fills in order. [`Fill`] has the idea.
 
 use cbcc_ir::plan::fill::{Axis, Fill};
-use cbcc_ir::{ClassId, FuncId};
+use cbcc_ir::{ClassId, FuncId, Var};
 use cbcc_runtime::abi::Helper;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
@@ -20,6 +20,7 @@ use crate::codegen::state::registers::Registers;
 use crate::codegen::state::rows::{Rows, cell_bytes, ring_size};
 use crate::codegen::state::table::position;
 use crate::codegen::state::unit::Unit;
+use crate::codegen::state::window::Access;
 use crate::codegen::values::datum::Datum;
 use crate::codegen::values::strings::Str;
 
@@ -149,7 +150,8 @@ impl<'c, 'f, 'a> Filling<'c, 'f, 'a> {
         let reprs: Vec<_> = members.iter().flat_map(|&id| subject.shared.result_reprs(id)).collect();
         let zeros: Vec<Datum> = reprs.iter().map(|&repr| self.emitter.zero(repr)).collect();
         let (row, column) = (self.emitter.zeroed_variable(), self.emitter.zeroed_variable());
-        let [next_row, next_cell] = [(); 2].map(|()| self.emitter.block_for(&reprs));
+        let [next_row, next_lap, next_cell] = [(); 3].map(|()| self.emitter.block_for(&reprs));
+        let access = self.columns.map(|columns| self.access(columns));
         self.unit.deadline = Some(Deadline::start(self.emitter));
         self.rewind(self.rows);
         self.emitter.jump_with(next_row, &zeros);
@@ -161,7 +163,12 @@ impl<'c, 'f, 'a> Filling<'c, 'f, 'a> {
             self.rewind(columns);
         }
         let row_prefix = self.prefix(self.rows);
-        self.emitter.jump_with(next_cell, &previous);
+        self.emitter.jump_with(next_lap, &previous);
+
+        let previous = self.emitter.enter(next_lap);
+        self.unit.tick(self.emitter, self.id);
+        let lap_end = self.columns.zip(access).map(|(columns, access)| self.start_lap(columns, access));
+        self.emitter.jump(next_cell, &previous);
 
         let mut previous = self.emitter.enter_with(next_cell, &reprs).into_iter();
         let previous =
@@ -178,32 +185,44 @@ impl<'c, 'f, 'a> Filling<'c, 'f, 'a> {
         };
         let prefixes: Vec<(ClassId, Str)> =
             std::iter::once(row_prefix).chain(self.columns.map(|columns| self.prefix(columns))).collect();
-        let results = self.cell(&rows, &prefixes)?;
+        access.iter().for_each(|access| access.rise(self.emitter));
+        let results = self.cell(&rows, &prefixes, access)?;
 
         let values: Vec<Value> = results.iter().flatten().flat_map(|result| result.values()).collect();
-        if let Some(columns) = self.columns {
-            self.advance(columns, (column, cell_bytes(subject, members.len())), next_cell, &values);
+        if let Some((columns, lap_end)) = self.columns.zip(lap_end) {
+            self.advance(columns, column, cell_bytes(subject, members.len()));
+            self.repeat_up_to(columns, lap_end, next_cell, &values);
+            self.repeat_up_to(columns, columns.whole.len, next_lap, &values);
         }
-        self.advance(self.rows, (row, 1), next_row, &values);
+        self.advance(self.rows, row, 1);
+        self.repeat_up_to(self.rows, self.rows.whole.len, next_row, &values);
         Ok(results[subject.shared.groups.member_index(self.id)].clone())
     }
 
     /// Computes and stores each member's results on these prefixes, and gives them by member.
-    fn cell(&mut self, rows: &Rows<'_>, prefixes: &[(ClassId, Str)]) -> Generate<Vec<Vec<Datum>>> {
+    fn cell(
+        &mut self,
+        rows: &Rows<'_>,
+        prefixes: &[(ClassId, Str)],
+        access: Option<Access>,
+    ) -> Generate<Vec<Vec<Datum>>> {
         let Subject { shared, strategy, .. } = self.unit.subject;
         let mut all = vec![Vec::new(); self.fill.order.len()];
         for &id in &self.fill.order {
+            let mut accesses = FxHashMap::default();
             for param in shared.params(id) {
                 let class = strategy.flow.class_of(id, param.index);
+                if self.fill.columns.is_some_and(|columns| columns.class == class) {
+                    accesses.extend(access.map(|access| (param.var(), access)));
+                }
                 if let Some(&(_, prefix)) = prefixes.iter().find(|(axis, _)| *axis == class) {
                     self.unit.registers.write(self.emitter, id, param.var(), Datum::String(prefix));
                 }
             }
-            self.unit.tick(self.emitter, id);
             let reprs = shared.result_reprs(id);
             let finish = self.emitter.block_for(&reprs);
             let pass = Pass::Cell { rows, finish };
-            body::emit(self.emitter, &mut self.unit, (id, shared.function(id)), pass, FxHashMap::default())?;
+            body::emit(self.emitter, &mut self.unit, (id, shared.function(id)), pass, accesses)?;
             let results = self.emitter.join(finish, &reprs);
             rows.write(self.emitter, id, &results);
             all[shared.groups.member_index(id)] = results;
@@ -223,13 +242,39 @@ impl<'c, 'f, 'a> Filling<'c, 'f, 'a> {
         (cursor.axis.class, Str { len: self.emitter.at_least_zero(len), ..cursor.whole })
     }
 
-    /// Moves to the next position and adds `unit` to `place`, and then leaves for `again` if there is one.
-    fn advance(&mut self, cursor: Cursor, (place, unit): (Variable, i64), again: Block, values: &[Value]) {
-        let (len, at) = (self.emitter.get(cursor.len), self.emitter.get(place));
-        let (len, at) = (self.emitter.plus(len, cursor.axis.stride.into()), self.emitter.plus(at, unit));
-        self.emitter.set(cursor.len, len);
-        self.emitter.set(place, at);
-        let is_within = self.emitter.ins().icmp(IntCC::SignedLessThanOrEqual, len, cursor.whole.len);
+    fn access(&mut self, cursor: Cursor) -> Access {
+        let mut params = self.unit.subject.strategy.flow.used_params(self.id);
+        let (param, _) =
+            params.find(|&(_, class)| class == cursor.axis.class).expect("each member has each axis");
+        let (function, var) = (self.unit.subject.shared.function(self.id), Var(param as u32));
+        let address = self.unit.registers.address(self.id, var).expect("an axis is steady");
+        Access::in_loop(self.emitter, address, (function, var), cursor.axis.stride)
+    }
+
+    /// Starts a lap at the cursor, and gives the length at its last position.
+    fn start_lap(&mut self, cursor: Cursor, access: Access) -> Value {
+        let (len, stride) = (self.emitter.get(cursor.len), i64::from(cursor.axis.stride));
+        let furthest = self.emitter.plus(len, (access.lap() as i64 - 1) * stride);
+        let (last, before) =
+            (self.emitter.ins().smin(furthest, cursor.whole.len), self.emitter.plus(len, -stride));
+        let span = self.emitter.ins().isub(last, before);
+        access.start_rising(self.emitter, Str { len: last, ..cursor.whole }, span);
+        last
+    }
+
+    /// Moves to the next position, and adds `unit` to `place`.
+    fn advance(&mut self, cursor: Cursor, place: Variable, unit: i64) {
+        for (variable, step) in [(cursor.len, cursor.axis.stride.into()), (place, unit)] {
+            let before = self.emitter.get(variable);
+            let after = self.emitter.plus(before, step);
+            self.emitter.set(variable, after);
+        }
+    }
+
+    /// Leaves for `again` unless the cursor has passed the length `last`.
+    fn repeat_up_to(&mut self, cursor: Cursor, last: Value, again: Block, values: &[Value]) {
+        let len = self.emitter.get(cursor.len);
+        let is_within = self.emitter.ins().icmp(IntCC::SignedLessThanOrEqual, len, last);
         self.emitter.leave_if(is_within, again, values);
     }
 }

@@ -22,9 +22,26 @@ pub enum Datum {
 pub struct Operand {
     pub datum: Datum,
     pub range: Range,
-    pub words: Option<Words>,
+    pub source: Option<Source>,
     /// Whether a string's owner hands it over, so that the use must consume or release it.
     pub is_given: bool,
+}
+
+/// Quicker ways to the last bits of a string whose storage stays the same.
+#[derive(Clone, Copy)]
+pub struct Source {
+    pub words: Words,
+    /// A word that ends in so many of those bits.
+    pub window: Option<(Value, u64)>,
+    /// A prefix that is longer by so many bits. The fields within its last word share one read.
+    pub anchor: Option<(Str, Words, u64)>,
+}
+
+impl Source {
+    /// What still holds of a shorter prefix.
+    pub fn for_prefix(self) -> Self {
+        Self { window: None, anchor: None, ..self }
+    }
 }
 
 impl Datum {
@@ -55,7 +72,7 @@ impl Datum {
 
 impl Operand {
     pub fn borrowed(datum: Datum, range: Range) -> Self {
-        Self { datum, range, words: None, is_given: false }
+        Self { datum, range, source: None, is_given: false }
     }
 
     pub fn given(datum: Datum, limit: Limit) -> Self {
@@ -194,12 +211,23 @@ impl Emitter<'_> {
             (None, Datum::String(number)) => number,
         };
         let (wanted, least) = (wanted.min(of.bits().into()), operand.range.least_bits());
-        let low = self.last_bits(number, operand.words, wanted.min(64), least);
+        let words = operand.source.map(|source| source.words);
+        let low = match operand.source {
+            Some(Source { window: Some((bits, valid)), .. }) if wanted <= valid => bits,
+            Some(Source { anchor: Some((longer, words, slack)), .. })
+                if wanted > 1 && wanted + slack <= 64 =>
+            {
+                let least = if least == 0 { 0 } else { least + slack };
+                let bits = self.last_bits(longer, Some(words), wanted + slack, least);
+                self.ins().ushr_imm_u(bits, slack as i64)
+            }
+            _ => self.last_bits(number, words, wanted.min(64), least),
+        };
         if wanted <= 64 {
             return self.resize(low, of);
         }
         let above = self.prefix(number, 64, false);
-        let high = self.last_bits(above, operand.words, wanted - 64, least.saturating_sub(64));
+        let high = self.last_bits(above, words, wanted - 64, least.saturating_sub(64));
         self.ins().iconcat(low, high)
     }
 

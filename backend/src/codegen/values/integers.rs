@@ -10,7 +10,7 @@ use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I64, I128};
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 
-use super::datum::{Datum, Operand, types};
+use super::datum::{Datum, Operand, Source, types};
 use crate::codegen::machine::emitter::Emitter;
 
 /// The narrowest type that holds all the operands, if there is one.
@@ -104,7 +104,10 @@ impl Emitter<'_> {
                     Range::of_primitive(Primitive::ShiftRight, &[number.range, count.range]),
                 );
                 let datum = Datum::String(self.prefix_by(whole, by));
-                self.integer(Operand { datum, range, ..number }, of)
+                self.integer(
+                    Operand { datum, range, source: number.source.map(Source::for_prefix), ..number },
+                    of,
+                )
             }
         }
     }

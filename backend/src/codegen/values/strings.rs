@@ -107,16 +107,16 @@ impl Emitter<'_> {
         self.ins().smax(value, zero)
     }
 
-    /// The address for [`Words`]. An inline number is copied to the native frame, behind two words that
-    /// stand for a buffer's header.
+    /// The address for [`Words`]. An inline number is copied to the native frame, behind room that stands
+    /// for a buffer's header.
     pub fn words_address(&mut self, data: Value) -> Value {
-        let (copies, buffer) = (self.spill(&[data; 3]), self.ins().band_imm_s(data, !TAGS as i64));
-        let (copy, is_inline) = (self.plus(copies, 16), self.is_inline(data));
+        let (room, buffer) = (self.scratch(24), self.ins().band_imm_s(data, !TAGS as i64));
+        let (copy, is_inline) = (self.plus(room, 16), self.is_inline(data));
+        self.store(data, copy, 0);
         self.ins().select(is_inline, copy, buffer)
     }
 
-    /// A word whose last `wanted` bits are the number's. If it has fewer than that many, or may have,
-    /// the whole word is right. `least` is the length that it has at least.
+    /// A word whose last `wanted` bits are the number's. `least` is the length that it has at least.
     pub fn last_bits(&mut self, number: Str, words: Option<Words>, wanted: u64, least: u64) -> Value {
         if let Some(words) = words {
             return self.load_last_bits(words, number.len, wanted, least);
