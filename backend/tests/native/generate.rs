@@ -120,7 +120,12 @@ impl Writer<'_> {
                     format!("{next}(@shift_right(p(x), @low(x, 3)), y, a)"),
                     format!("{next}(p[5](x), y, a)"),
                 );
-                let second = if self.rng.random() { second } else { format!("{next}(y, p[9](x), a)") };
+                let second = match self.rng.random_range(0..4) {
+                    0 => format!("{next}(y, p[9](x), a)"),
+                    1 => format!("{next}(p[3](x), @shift_right(y, @low(x, 4)), a)"),
+                    2 => format!("{next}(p[3](x), {}, a)", self.pick(&["0", "p[8](y)"])),
+                    _ => second,
+                };
                 self.bind(&first, &scope, |writer, scope| writer.after(&second, scope))
             }
             Recursion::Guarded => {

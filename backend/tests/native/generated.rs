@@ -102,7 +102,7 @@ fn tables() {
 
 #[test]
 fn tables_of_shifted_arguments() {
-    check(Recursion::Shifted, 16, &["dense-tables", "hash table"]);
+    check(Recursion::Shifted, 24, &["fills", "dense-tables", "hash table"]);
 }
 
 #[test]

@@ -21,7 +21,7 @@ use crate::{
     Atom, Branch, ClassId, Facts, Flow, FuncId, Group, GroupId, Groups, Op, Program, Source, Step, Var,
 };
 
-/// The most earlier rows that are kept.
+/// An axis on which calls go back further runs along the rows, so that few of those are kept.
 const MAX_REACH: u32 = 15;
 /// Each member that is called from outside gets a copy of the loops.
 const MAX_MEMBERS: usize = 8;
@@ -48,8 +48,8 @@ pub struct Axis {
     pub class: ClassId,
     /// The bits from one position to the next.
     pub stride: u32,
-    /// The most positions that a call goes back.
-    pub reach: u32,
+    /// The most positions that a call goes back. `None` if that depends on the data, as in a knapsack.
+    pub reach: Option<u32>,
 }
 
 /// Looks for fills, once every value has its representation.
@@ -82,8 +82,8 @@ impl<'a> Finder<'a> {
         let axes = axes(group, flow, &table.strides)?;
         let (rows, columns) = match axes[..] {
             [only] => (only, None),
-            [first, second] if first.reach <= MAX_REACH => (first, Some(second)),
-            [first, second] if second.reach <= MAX_REACH => (second, Some(first)),
+            [first, second] if first.reach.is_none_or(|reach| reach > MAX_REACH) => (second, Some(first)),
+            [first, second] => (first, Some(second)),
             _ => return None,
         };
         let mut has_passes = false;
@@ -142,19 +142,23 @@ impl<'a> Finder<'a> {
     }
 }
 
-/// The classes that get shorter, if every call passes a fixed prefix in each class.
+/// The classes that get shorter, if every call passes a prefix in each class.
 fn axes(group: &Group, flow: &Flow, strides: &[u32]) -> Option<Vec<Axis>> {
     let used = flow.classes.values().filter(|class| class.width > 0).count();
     if group.members.iter().any(|&id| flow.used_params(id).count() != used) {
         return None;
     }
-    let mut reaches = vec![0; flow.classes.len()];
+    let mut reaches = vec![Some(0); flow.classes.len()];
     for call in &group.calls {
         for (param, class) in flow.used_params(call.callee) {
-            let Source::Param(_, drop) = call.args[param] else { return None };
-            reaches[class.index()] = (drop / strides[class.index()]).max(reaches[class.index()]);
+            let reach = &mut reaches[class.index()];
+            *reach = match call.args[param] {
+                Source::Param(_, drop) => reach.map(|reach| reach.max(drop / strides[class.index()])),
+                Source::Shifted(..) | Source::Const(0) => None,
+                _ => return None,
+            };
         }
     }
     let axis = |class: ClassId| Axis { class, stride: strides[class.index()], reach: reaches[class.index()] };
-    Some(flow.classes.keys().map(axis).filter(|axis| axis.reach > 0).collect())
+    Some(flow.classes.keys().map(axis).filter(|axis| axis.reach != Some(0)).collect())
 }

@@ -1,5 +1,6 @@
 //! Code for calls: to another group, within the group, through its table, and behind a guard.
 
+use cbcc_ir::plan::fill::Axis;
 use cbcc_ir::plan::widths::Repr;
 use cbcc_ir::{Atom, FuncId, Guard, Var};
 use cbcc_runtime::abi::Helper;
@@ -9,6 +10,7 @@ use cranelift_frontend::Variable;
 use super::operands::Wanted;
 use super::{Body, Pass};
 use crate::codegen::calling::subject::Param;
+use crate::codegen::state::rows::Move;
 use crate::codegen::values::datum::Datum;
 use crate::codegen::values::strings::Str;
 
@@ -29,7 +31,12 @@ impl Body<'_, '_, '_> {
             Pass::Whole if self.unit.table.is_some() => return self.tabulated_call(callee, args, dying),
             Pass::Whole => return self.descend(callee, args, dying, &[]).0,
             Pass::Up { below, .. } => below.to_vec(),
-            Pass::Cell { rows, .. } => rows.read(self.emitter, callee, args, &self.facts),
+            Pass::Cell { rows, .. } => {
+                let up = self.move_along(rows.fill.rows, callee, args);
+                let left =
+                    rows.fill.columns.map_or(Move::STAY, |columns| self.move_along(columns, callee, args));
+                rows.read(self.emitter, callee, up, left)
+            }
             Pass::Probe { .. } | Pass::Bottom { .. } => {
                 // Only a function with no way to end has a bottom that gets here.
                 self.emitter.unreachable();
@@ -40,6 +47,20 @@ impl Body<'_, '_, '_> {
         };
         self.let_go(dying);
         results
+    }
+
+    /// Where a recursive call goes in a table that fills in order.
+    fn move_along(&mut self, axis: Axis, callee: FuncId, args: &[Atom]) -> Move {
+        let mut params = self.unit.subject.strategy.flow.used_params(callee);
+        let (param, _) = params.find(|&(_, class)| class == axis.class).expect("each member has each axis");
+        match args[param] {
+            Atom::Place(place) if place.var.index() < self.shared.function(self.id).arity() => {
+                let may_run_out = self.facts.min_len(place.var) + axis.stride <= place.drop;
+                let positions = place.drop / axis.stride;
+                if may_run_out { Move::BackAtMost(positions) } else { Move::Back(positions) }
+            }
+            prefix => Move::To(self.key(prefix).len),
+        }
     }
 
     fn outer_call(&mut self, callee: FuncId, args: &[Atom], dying: &[Var]) -> Vec<Datum> {

@@ -17,7 +17,7 @@ use crate::codegen::machine::emitter::Emitter;
 use crate::codegen::machine::target::Generate;
 use crate::codegen::state::deadline::Deadline;
 use crate::codegen::state::registers::Registers;
-use crate::codegen::state::rows::{Rows, cell_bytes, ring_size};
+use crate::codegen::state::rows::{Rows, cell_bytes, ring_mask};
 use crate::codegen::state::table::position;
 use crate::codegen::state::unit::Unit;
 use crate::codegen::state::window::Access;
@@ -126,10 +126,14 @@ impl<'c, 'f, 'a> Filling<'c, 'f, 'a> {
         let row_bytes =
             self.emitter.ins().imul_imm_u(columns, cell_bytes(subject, subject.group.members.len()));
         let row_words = self.emitter.ins().ushr_imm_u(row_bytes, 3);
-        let words = self.emitter.ins().imul_imm_u(row_words, ring_size(self.fill) as i64);
+        let ring_mask = ring_mask(self.emitter, self.fill.rows, self.rows.count);
+        let ring = self.emitter.plus(ring_mask, 1);
+        let (words, excess) =
+            (self.emitter.ins().imul(row_words, ring), self.emitter.ins().umulhi(row_words, ring));
+        self.emitter.leave_if(excess, recurse, &[endless]);
         let base = self.emitter.helper(Helper::OpenRows, &[words])[0];
         self.emitter.leave_unless(base, recurse, &[endless]);
-        let results = self.fill_all(base, row_bytes)?;
+        let results = self.fill_all(base, ring_mask, row_bytes)?;
         self.emitter.helper(Helper::CloseRows, &[]);
         give(self.emitter, &results);
         Ok(())
@@ -144,7 +148,7 @@ impl<'c, 'f, 'a> Filling<'c, 'f, 'a> {
     }
 
     /// Gives the results in the last cell.
-    fn fill_all(&mut self, base: Value, row_bytes: Value) -> Generate<Vec<Datum>> {
+    fn fill_all(&mut self, base: Value, ring_mask: Value, row_bytes: Value) -> Generate<Vec<Datum>> {
         let subject = self.unit.subject;
         let members = &subject.group.members;
         let reprs: Vec<_> = members.iter().flat_map(|&id| subject.shared.result_reprs(id)).collect();
@@ -178,6 +182,7 @@ impl<'c, 'f, 'a> Filling<'c, 'f, 'a> {
             subject,
             fill: self.fill,
             base,
+            ring_mask,
             row_bytes,
             row: at_row,
             column: at_column,

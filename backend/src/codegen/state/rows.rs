@@ -2,10 +2,11 @@
 //!
 //! They form a ring, whose size is a power of two. A cell holds the results of every member.
 
+use cbcc_ir::FuncId;
 use cbcc_ir::plan::fill::{Axis, Fill};
-use cbcc_ir::{Atom, Facts, FuncId};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
+use super::table::position;
 use crate::codegen::calling::convention::words_of;
 use crate::codegen::calling::subject::Subject;
 use crate::codegen::machine::emitter::Emitter;
@@ -16,6 +17,7 @@ pub struct Rows<'a> {
     pub subject: Subject<'a>,
     pub fill: &'a Fill,
     pub base: Value,
+    pub ring_mask: Value,
     pub row_bytes: Value,
     pub row: Value,
     /// The offset of the cell within its row, in bytes.
@@ -24,17 +26,28 @@ pub struct Rows<'a> {
     pub previous: Vec<Vec<Datum>>,
 }
 
-/// How far back along an axis a call goes.
-#[derive(Clone, Copy, Default, PartialEq)]
-struct Back {
-    positions: u32,
-    /// Whether there may be fewer than that before this one. The call then goes to the first.
-    may_run_out: bool,
+/// Where a call goes along an axis.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Move {
+    /// So many positions back.
+    Back(u32),
+    /// The same, or to the first position if there are not so many.
+    BackAtMost(u32),
+    /// To the prefix of this length.
+    To(Value),
 }
 
-/// The rows in the ring.
-pub fn ring_size(fill: &Fill) -> u64 {
-    (u64::from(fill.rows.reach) + 1).next_power_of_two()
+impl Move {
+    pub const STAY: Self = Self::Back(0);
+}
+
+/// One less than the rows in the ring, where the table has `count` in all.
+pub fn ring_mask(emitter: &mut Emitter<'_>, rows: Axis, count: Value) -> Value {
+    if let Some(reach) = rows.reach {
+        return emitter.word((u64::from(reach) + 1).next_power_of_two() - 1);
+    }
+    let (ones, zeros) = (emitter.word(u64::MAX), emitter.ins().clz(count));
+    emitter.ins().ushr(ones, zeros)
 }
 
 /// The bytes that the first `members` of a group take in a cell.
@@ -44,30 +57,13 @@ pub fn cell_bytes(subject: Subject<'_>, members: usize) -> i64 {
 }
 
 impl Rows<'_> {
-    /// The results of a recursive call, where `facts` hold.
-    pub fn read(
-        &self,
-        emitter: &mut Emitter<'_>,
-        callee: FuncId,
-        args: &[Atom],
-        facts: &Facts,
-    ) -> Vec<Datum> {
-        let back = |axis: Axis| {
-            let mut params = self.subject.strategy.flow.used_params(callee);
-            let param = params.find(|&(_, class)| class == axis.class).map(|(param, _)| args[param]);
-            let Some(Atom::Place(place)) = param else {
-                unreachable!("each call passes a prefix on each axis")
-            };
-            Back {
-                positions: place.drop / axis.stride,
-                may_run_out: facts.min_len(place.var) + axis.stride <= place.drop,
-            }
+    /// The results of a call that makes these moves on the two axes.
+    pub fn read(&self, emitter: &mut Emitter<'_>, callee: FuncId, up: Move, left: Move) -> Vec<Datum> {
+        let member = self.subject.shared.groups.member_index(callee);
+        let is_previous = match self.fill.columns {
+            Some(_) => (up, left) == (Move::STAY, Move::Back(1)),
+            None => up == Move::Back(1),
         };
-        let (up, left) = (back(self.fill.rows), self.fill.columns.map(back).unwrap_or_default());
-        let (member, one) =
-            (self.subject.shared.groups.member_index(callee), Back { positions: 1, may_run_out: false });
-        let is_previous =
-            if self.fill.columns.is_some() { up.positions == 0 && left == one } else { up == one };
         if is_previous {
             return self.previous[member].clone();
         }
@@ -77,22 +73,34 @@ impl Rows<'_> {
     }
 
     pub fn write(&self, emitter: &mut Emitter<'_>, member: FuncId, results: &[Datum]) {
-        let (cell, words) = (self.cell(emitter, Back::default(), Back::default()), emitter.pack(results));
+        let (cell, words) = (self.cell(emitter, Move::STAY, Move::STAY), emitter.pack(results));
         let offset = cell_bytes(self.subject, self.subject.shared.groups.member_index(member));
         emitter.store_words(&words, cell, offset as i32);
     }
 
-    fn cell(&self, emitter: &mut Emitter<'_>, up: Back, left: Back) -> Value {
-        let before = |emitter: &mut Emitter<'_>, at: Value, back: Back, unit: i64| {
-            let earlier = emitter.plus(at, -i64::from(back.positions) * unit);
-            if back.may_run_out { emitter.at_least_zero(earlier) } else { earlier }
-        };
-        let row = before(emitter, self.row, up, 1);
-        let place = emitter.ins().band_imm_u(row, ring_size(self.fill) as i64 - 1);
+    fn cell(&self, emitter: &mut Emitter<'_>, up: Move, left: Move) -> Value {
+        let row = moved(emitter, self.fill.rows, (self.row, 1), up);
+        let place = emitter.ins().band(row, self.ring_mask);
         let offset = emitter.ins().imul(place, self.row_bytes);
         let start = emitter.ins().iadd(self.base, offset);
-        let column =
-            before(emitter, self.column, left, cell_bytes(self.subject, self.subject.group.members.len()));
+        let Some(columns) = self.fill.columns else { return start };
+        let unit = cell_bytes(self.subject, self.subject.group.members.len());
+        let column = moved(emitter, columns, (self.column, unit), left);
         emitter.ins().iadd(start, column)
+    }
+}
+
+/// Where a move leads from the place `at`, on an axis whose positions are `unit` apart.
+fn moved(emitter: &mut Emitter<'_>, axis: Axis, (at, unit): (Value, i64), how: Move) -> Value {
+    match how {
+        Move::Back(positions) => emitter.plus(at, -i64::from(positions) * unit),
+        Move::BackAtMost(positions) => {
+            let earlier = emitter.plus(at, -i64::from(positions) * unit);
+            emitter.at_least_zero(earlier)
+        }
+        Move::To(length) => {
+            let position = position(emitter, length, axis.stride);
+            emitter.ins().imul_imm_u(position, unit)
+        }
     }
 }
