@@ -18,7 +18,12 @@ pub(super) struct Attempt<'r> {
 
 /// At least one attempt. There are more where a loop may end with any of several arguments.
 pub(super) fn attempts<'r>(recurrence: &'r Recurrence<'r>) -> Vec<Attempt<'r>> {
-    let mut attempts = levels::attempts(Ledger::new(recurrence));
+    let mut start = Ledger::new(recurrence);
+    // A split group may be several loops, or none. For one loop this is refused, and changes nothing.
+    if start.open_regions().next().is_some() {
+        _ = start.rank(0, Vec::new());
+    }
+    let mut attempts = levels::attempts(start);
     for attempt in &mut attempts {
         attempt.gave_up |= !data::settle(&mut attempt.ledger);
     }

@@ -10,7 +10,7 @@ use super::rules::{Keys, Ledger, Target};
 use super::search::{self, Attempt};
 use super::summary::{Extent, Reach, Summary};
 use crate::size_change::Descent;
-use crate::{FuncId, Group, descent};
+use crate::{FuncId, Group, Source, descent};
 
 /// A group is split into at most so many instances for each member, and a few more.
 const INSTANCES_PER_MEMBER: usize = 3;
@@ -25,13 +25,20 @@ pub(super) fn summaries(context: Context<'_>, group: &Group, entries: &[bool]) -
     let mut found = with_recursion(&plain);
     // Splitting peels the first round off a loop, which loosens constants, so it is a second resort.
     let limit = INSTANCES_PER_MEMBER * group.members.len() + SPARE_INSTANCES;
-    if !group.descends
-        && found.iter().any(|(_, summary)| !summary.is_polynomial())
+    let passes_constants =
+        group.calls.iter().any(|call| call.args.iter().any(|source| matches!(source, Source::Const(_))));
+    let may_gain = |summary: &Summary| {
+        let is_nonlinear = summary.calls.order().is_none_or(|order| order > Order::LINEAR);
+        passes_constants && is_nonlinear || !group.descends && !summary.is_polynomial()
+    };
+    if found.iter().any(|(_, summary)| may_gain(summary))
         && let Some(split) = Recurrence::split(context, group, entries, limit)
     {
         for ((_, known), (_, other)) in found.iter_mut().zip(with_recursion(&split)) {
-            if other.growth() < known.growth() {
-                *known = other;
+            if (other.growth(), other.calls.order()) < (known.growth(), known.calls.order()) {
+                let results =
+                    other.results.iter().zip(&known.results).map(|(one, other)| one.and(other)).collect();
+                *known = Summary { results, ..other };
             }
         }
     }

@@ -18,12 +18,14 @@ const MAX_INSTANCES: usize = 64;
 const ROUNDS: usize = 3;
 
 /// How the total that drives the loop enters a guess.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Widening {
     /// Not at all: the steps add nothing.
     None,
     /// Beside the exits that are constants, and joined with the others.
     Beside,
+    /// Joined with the exits that are constants, for a loop that takes bits off all that an exit gives.
+    Constants,
     /// So many times, joined with every exit.
     Joined(u8),
 }
@@ -36,35 +38,48 @@ pub(in crate::bounds) fn guess(attempts: &[Attempt<'_>], target: Target) -> Opti
         return None;
     }
     let exits = exits(ledger, target);
-    let widenings = [Widening::None, Widening::Beside, Widening::Joined(1), Widening::Joined(2)];
-    let mut accepted: Option<Vec<Vec<Size>>> = None;
-    let mut wanted = vec![true; exits.len()];
-    for widening in widenings.into_iter().skip(if target == Target::Calls { 2 } else { 0 }) {
-        let mut hypothesis = Hypothesis::new();
-        for (id, instance) in &recurrence.instances {
-            let totals: Vec<Polynomial> = attempts.iter().map(|attempt| total(&attempt.ledger, id)).collect();
-            let first = |(component, exits): (usize, &Option<Maximum>)| match &accepted {
-                Some(accepted) if !wanted[component] => accepted[id.index()][component].best().cloned(),
-                _ => Some(widened(
-                    instance.in_params(&instance.columns, &exits.clone()?.into()).best()?,
-                    &totals,
-                    widening,
-                )),
-            };
-            let width = if target == Target::Calls { 1 } else { instance.function.width() };
-            hypothesis.push(exits.iter().enumerate().take(width).map(first).collect());
+    let mut accepted: Vec<Vec<Size>> =
+        widths(recurrence, target).map(|width| vec![Size::UNKNOWN; width]).collect();
+    let widenings: &[Widening] = match target {
+        Target::Lengths => {
+            &[Widening::None, Widening::Constants, Widening::Beside, Widening::Joined(1), Widening::Joined(2)]
         }
-        if let Some(sizes) = settle(ledger, target, hypothesis) {
-            for (component, wanted) in wanted.iter_mut().enumerate() {
-                *wanted = sizes.iter().any(|sizes| sizes.get(component).is_some_and(|size| !size.is_known()));
-            }
-            accepted = Some(sizes);
-            if !wanted.contains(&true) {
-                break;
-            }
+        Target::Calls => &[Widening::Joined(1), Widening::Joined(2)],
+    };
+    let mut tried: Vec<Hypothesis> = Vec::new();
+    for &widening in widenings {
+        // These two give bounds of different shapes, and a caller may need either.
+        let is_wanted = |size: &Size| !size.is_known() || widening == Widening::Beside && attempts.len() > 1;
+        let mut hypothesis = Hypothesis::new();
+        for ((id, instance), accepted) in recurrence.instances.iter().zip(&accepted) {
+            let totals: Vec<Polynomial> = attempts.iter().map(|attempt| total(&attempt.ledger, id)).collect();
+            let first = |(known, exits): (&Size, &Option<Maximum>)| {
+                let exits = instance.in_params(&instance.columns, &exits.clone()?.into());
+                if is_wanted(known) {
+                    Some(widened(exits.best()?, &totals, widening))
+                } else {
+                    known.best().cloned()
+                }
+            };
+            hypothesis.push(accepted.iter().zip(&exits).map(first).collect());
+        }
+        if !accepted.iter().flatten().any(is_wanted) || tried.contains(&hypothesis) {
+            continue;
+        }
+        tried.push(hypothesis.clone());
+        let sizes = settle(ledger, target, hypothesis).unwrap_or_default();
+        for (known, size) in accepted.iter_mut().flatten().zip(sizes.iter().flatten()) {
+            *known = known.and(size);
         }
     }
-    accepted
+    Some(accepted)
+}
+
+fn widths(recurrence: &Recurrence<'_>, target: Target) -> impl Iterator<Item = usize> + Clone {
+    recurrence
+        .instances
+        .values()
+        .map(move |instance| if target == Target::Calls { 1 } else { instance.function.width() })
 }
 
 /// Enlarges a hypothesis until it holds. The components that still grow in the last round are given up.
@@ -97,10 +112,7 @@ fn settle(ledger: &Ledger<'_>, target: Target, mut hypothesis: Hypothesis) -> Op
 /// For each component, what the paths that need no recursive call give, in columns.
 fn exits(ledger: &Ledger<'_>, target: Target) -> Vec<Option<Maximum>> {
     let recurrence = ledger.recurrence();
-    let widths = recurrence
-        .instances
-        .values()
-        .map(|instance| if target == Target::Calls { 1 } else { instance.function.width() });
+    let widths = widths(recurrence, target);
     let mut exits = vec![Some(Maximum::constant(0)); widths.clone().max().unwrap_or(0)];
     // With 0 for each call, a step gives no more than it will under any hypothesis.
     let claim = (target == Target::Calls).then(|| Maximum::constant(0));
@@ -157,15 +169,16 @@ fn total(ledger: &Ledger<'_>, id: InstanceId) -> Polynomial {
 fn widened(exits: &Maximum, totals: &[Polynomial], widening: Widening) -> Maximum {
     let rate = Polynomial::constant(match widening {
         Widening::None => return exits.clone(),
-        Widening::Beside => 1,
+        Widening::Beside | Widening::Constants => 1,
         Widening::Joined(rate) => rate,
     });
     let totals: Vec<Polynomial> = totals.iter().map(|total| &rate * total).collect();
-    let mut terms = Vec::new();
+    let mut terms = Vec::from_iter((widening == Widening::Constants).then(|| totals[0].clone()));
     for exit in exits.terms().iter().map(Term::sum) {
         let total = totals.iter().find(|total| total.less(exit) != **total).unwrap_or(&totals[0]);
         match (widening, exit.as_constant()) {
             (Widening::Beside, Some(_)) => terms.extend([exit.clone(), total.clone()]),
+            (Widening::Constants, None) => terms.push(exit.clone()),
             _ => terms.push(exit.join(total)),
         }
     }
