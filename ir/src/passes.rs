@@ -21,6 +21,7 @@ mod remainders;
 mod simplify;
 mod sink;
 mod specialise;
+mod split_zeros;
 mod substitute;
 mod unroll;
 
@@ -55,6 +56,13 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
     run.pass("dead arguments", |program, _| dead_arguments::run(program))?;
     run.pass("inline for tabulation", |program, groups| {
         inline::run(program, groups, Policy::ForTabulation) && drop_unused_helpers(program)
+    })?;
+    run.pass("split by zeros", |program, groups| {
+        let changed = split_zeros::run(program, groups);
+        if changed {
+            drop_unused_helpers(program);
+        }
+        changed
     })?;
     Ok(run.groups)
 }

@@ -7,6 +7,9 @@
 //!
 //! Each step's bound follows from true bounds on its operands by a rule about that one operation, so all
 //! are true on every run that gets there. Nothing here depends on the recursion ending.
+//!
+//! Where the arms of a conditional meet again, one bound serves for them all, and may speak of a call
+//! that only one of them makes. `max(1, |r| + 1)` is just `|r| + 1`, if `r` is 0 where there was no call.
 
 mod body;
 mod numbers;
@@ -49,6 +52,8 @@ pub(super) struct Site {
     pub ceilings: Vec<Size>,
     /// The positions at which a guard makes the arguments a smaller permutation of prefixes of the parameters.
     pub guarded: Option<Range<usize>>,
+    /// Whether a bound may speak of its result on a run that has not made it. The result is then 0.
+    pub is_optional: bool,
     pub origin: Option<Origin>,
 }
 

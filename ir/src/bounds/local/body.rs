@@ -199,7 +199,7 @@ impl Runner<'_> {
             return self.block(only, variables);
         }
         let mut merged: Vec<Option<Known>> = vec![None; case.zero.results.len()];
-        let mut arms = vec![Vec::new(); merged.len()];
+        let (mut arms, earlier_sites) = (vec![Vec::new(); merged.len()], self.body.sites.len());
         self.arms(tested, case, |runner, branch, arm| {
             for (component, id) in runner.block(arm, variables).into_iter().enumerate() {
                 let own = Known { extent: runner.numbers.extent(id), ..runner.numbers.get(id).clone() };
@@ -208,6 +208,9 @@ impl Runner<'_> {
                 arms[component].push((branch, id));
             }
         });
+        for site in &mut self.body.sites[earlier_sites..] {
+            site.is_optional = true;
+        }
         let choice = |(known, arms): (Option<Known>, _)| Known {
             definition: Definition::Choice(tested, arms),
             ..known.unwrap_or_default()
@@ -307,6 +310,7 @@ impl Runner<'_> {
             floors: self.floors(),
             ceilings: self.params.iter().map(|&id| self.numbers.extent(id).value).collect(),
             guarded: is_guarded.then_some(target.inherited.0..target.normal),
+            is_optional: is_guarded,
             origin,
         };
         let (made, number) =

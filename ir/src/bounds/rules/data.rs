@@ -44,9 +44,12 @@ impl Ledger<'_> {
             for term in bound.terms() {
                 let (datum, rest) = term.split(&is_datum).ok_or(Refused)?;
                 let rest = self.resolve(inflow.within, &rest.into());
-                match datum {
-                    None => start = start.or(&rest),
-                    Some(datum) => gains.include(inflow.event, datum, &slowest(&rest)?),
+                // A trail also ends at the result of a call that was not made, with a gain that no level counts.
+                if datum.is_none_or(|datum| self.may_be_absent(datum)) {
+                    start = start.or(&rest);
+                }
+                if let Some(datum) = datum {
+                    gains.include(inflow.event, datum, &slowest(&rest)?);
                 }
             }
         }
@@ -97,6 +100,10 @@ impl Ledger<'_> {
             }
         };
         self.record(claim, &size.into())
+    }
+
+    fn may_be_absent(&self, datum: Symbol) -> bool {
+        matches!(datum.subject, Subject::Result { site, .. } if self.recurrence.site(CallId::new(site as usize)).is_optional)
     }
 
     /// Each inflow of the claim's quantities, with the bound chosen for it.

@@ -65,11 +65,11 @@ impl Ledger<'_> {
                 self.with_results(&size, target, id, &promised)
             };
             let callee = self.recurrence.calls[instance.departure(position)].to;
-            let sizes = hypothesis[callee.index()]
-                .iter()
-                .map(|bound| Size::of(bound.clone()).substitute(&argument))
-                .collect();
-            promised.push(sizes);
+            let sizes =
+                hypothesis[callee.index()].iter().map(|bound| Size::of(bound.clone()).substitute(&argument));
+            // The bounds on the arguments of a call that was not made may be anything, even negative.
+            let or_nothing = |size: Size| if site.is_optional { size.or(&Size::constant(0)) } else { size };
+            promised.push(sizes.map(or_nothing).collect());
         }
         if target == Target::Calls {
             let site = |position: usize| promised[position][0].plus(&Size::constant(1));

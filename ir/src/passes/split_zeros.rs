@@ -1,0 +1,92 @@
+//! Splits a recursion that only seems to branch, by the arguments that it passes as 0.
+//!
+//! In `f(s(x), y) = g(f(x, y + 1), f(0, y))` the second call ends at once. A copy of `f` for `x = 0` is not
+//! recursive, and leaves `f` with one call on a path. A copy computes what its original does there.
+//!
+//! This is done only to a group that can have no table, and is kept only if each part that results is
+//! free of branching or has a table. Otherwise the program would grow for nothing.
+
+use rustc_hash::FxHashMap;
+
+use super::simplify::simplified;
+use crate::{Atom, FuncId, Function, Group, Groups, Op, Program, Source};
+
+/// The most copies of one group's functions.
+const MAX_COPIES: usize = 256;
+
+/// A member, and which of its arguments are 0.
+type Instance = (FuncId, Vec<bool>);
+
+/// Returns whether anything changed. The copies that are not kept are left with no caller.
+pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
+    let candidates: Vec<&Group> = groups.list.values().filter(|group| is_candidate(program, group)).collect();
+    let mut tried = Vec::new();
+    for group in candidates {
+        let originals: Vec<Function> =
+            group.members.iter().map(|&id| program.functions[id].clone()).collect();
+        let copies = split(program, group, &originals);
+        tried.push((group, originals, copies));
+    }
+    if tried.is_empty() {
+        return false;
+    }
+    let after = Groups::of(program);
+    for (group, originals, copies) in tried {
+        let helps = copies.is_some_and(|copies| {
+            !copies.iter().chain(&group.members).any(|&id| is_costly(after.group_of(id)))
+        });
+        if helps {
+            continue;
+        }
+        for (&id, original) in group.members.iter().zip(originals) {
+            program.functions[id] = original;
+        }
+    }
+    true
+}
+
+fn is_costly(group: &Group) -> bool {
+    group.branching && !group.is_tabulated()
+}
+
+fn is_candidate(program: &Program, group: &Group) -> bool {
+    is_costly(group)
+        && group.calls.iter().any(|call| call.args.contains(&Source::Const(0)))
+        && group.members.iter().all(|&id| !program.functions[id].has_guard())
+}
+
+/// Sends each call that passes 0 to a copy, and gives the copies. `None` if there would be too many.
+fn split(program: &mut Program, group: &Group, originals: &[Function]) -> Option<Vec<FuncId>> {
+    let used: Vec<Vec<bool>> = originals.iter().map(Function::used_params).collect();
+    let mut copies: FxHashMap<Instance, FuncId> = FxHashMap::default();
+    let mut pending = group.members.clone();
+    while let Some(id) = pending.pop() {
+        let mut body = program.functions[id].body.clone();
+        body.visit_mut(&mut |step| {
+            let Op::Call(callee, args) = &mut step.op else { return };
+            let Ok(member) = group.members.binary_search(callee) else { return };
+            let zeros: Vec<bool> =
+                args.iter().zip(&used[member]).map(|(&arg, &used)| used && arg == Atom::ZERO).collect();
+            if zeros.contains(&true) && copies.len() <= MAX_COPIES {
+                let number = copies.len();
+                *callee = *copies.entry((*callee, zeros)).or_insert_with_key(|(_, zeros)| {
+                    let copy = program.functions.push(copy(program, &originals[member], zeros, number));
+                    pending.push(copy);
+                    copy
+                });
+            }
+        });
+        program.functions[id].body = body;
+    }
+    (copies.len() <= MAX_COPIES).then(|| copies.into_values().collect())
+}
+
+fn copy(program: &Program, original: &Function, zeros: &[bool], number: usize) -> Function {
+    let values = original
+        .param_atoms()
+        .into_iter()
+        .zip(zeros)
+        .map(|(param, &is_zero)| if is_zero { Atom::ZERO } else { param });
+    let copy = simplified(program, original, values.collect(), &mut |_, _| false);
+    Function { name: format!("{}.zero.{number}", original.name), defined: false, ..copy }
+}
