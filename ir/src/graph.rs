@@ -8,7 +8,9 @@ use petgraph::visit::DfsPostOrder;
 
 fn build(count: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> DiGraph<(), ()> {
     let mut graph = DiGraph::with_capacity(count, count);
-    (0..count).for_each(|_| _ = graph.add_node(()));
+    for _ in 0..count {
+        graph.add_node(());
+    }
     graph.extend_with_edges(edges.into_iter().map(|(from, to)| (from as u32, to as u32)));
     graph
 }
@@ -27,7 +29,9 @@ pub fn components(count: usize, edges: impl IntoIterator<Item = (usize, usize)>)
 pub fn component_of(components: &[Vec<usize>]) -> Vec<usize> {
     let mut of = vec![0; components.iter().map(Vec::len).sum()];
     for (index, component) in components.iter().enumerate() {
-        component.iter().for_each(|&vertex| of[vertex] = index);
+        for &vertex in component {
+            of[vertex] = index;
+        }
     }
     of
 }

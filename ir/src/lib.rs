@@ -4,8 +4,9 @@
 //!
 //! A [`Program`] is a set of functions. Its [`Groups`] are the strongly connected components of the
 //! call graph, each of a [`Kind`] that is worked out from the bodies alone. Everything else builds on
-//! that: [`verify`] holds the kinds against what was claimed, [`bounds`] derives costs, and
-//! [`strategy`] chooses how each group runs.
+//! that: [`verify`] holds the kinds against what was claimed, [`meanings`] proves what arithmetic a
+//! group does, [`bounds`] derives costs, [`passes`] rewrite the program, and [`plan`] chooses how each
+//! group runs.
 
 mod analysis;
 pub mod bounds;

@@ -15,7 +15,9 @@ pub(crate) enum Demand {
 pub(crate) fn demanded_params(program: &Program, demand: Demand) -> Vec<Vec<bool>> {
     let mut callers: Vec<Vec<FuncId>> = vec![Vec::new(); program.functions.len()];
     for (id, function) in &program.functions {
-        function.body.callees().into_iter().for_each(|callee| callers[callee.index()].push(id));
+        for callee in function.body.callees() {
+            callers[callee.index()].push(id);
+        }
     }
     let mut params: Vec<Vec<bool>> =
         program.functions.values().map(|function| vec![false; function.arity()]).collect();
@@ -60,16 +62,22 @@ impl Search<'_> {
                 Op::Call(callee, args) => {
                     let demanded =
                         args.iter().zip(&self.params[callee.index()]).filter(|(_, demanded)| **demanded);
-                    demanded.for_each(|(&atom, _)| self.atom(atom));
+                    for (&atom, _) in demanded {
+                        self.atom(atom);
+                    }
                 }
                 Op::Case(case) => {
                     if self.demand == Demand::Value {
                         self.atom(case.on);
                     }
-                    case.arms().for_each(|(_, arm)| self.block(arm));
+                    for (_, arm) in case.arms() {
+                        self.block(arm);
+                    }
                 }
                 op => {
-                    op.operands().iter().for_each(|&atom| self.atom(atom));
+                    for &atom in op.operands() {
+                        self.atom(atom);
+                    }
                     if matches!(op, Op::Guarded { .. }) {
                         self.vars[..self.function.arity()].fill(true);
                     }

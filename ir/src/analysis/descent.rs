@@ -17,7 +17,9 @@ pub fn descent(program: &Program, group: &Group) -> Descent {
         return Descent::Holds;
     }
     let mut calls: FxHashMap<FuncId, Vec<&RecursiveCall>> = FxHashMap::default();
-    group.calls.iter().for_each(|call| calls.entry(call.caller).or_default().push(call));
+    for call in &group.calls {
+        calls.entry(call.caller).or_default().push(call);
+    }
     let mut vertices: Vec<(FuncId, Vec<bool>)> =
         group.members.iter().map(|&id| (id, vec![false; program.functions[id].normal])).collect();
     let mut numbers: FxHashMap<_, usize> = vertices.iter().cloned().zip(0..).collect();

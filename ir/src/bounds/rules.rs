@@ -17,6 +17,8 @@ mod data;
 mod induction;
 mod levels;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod totals;
 
 pub(super) use data::Claim;

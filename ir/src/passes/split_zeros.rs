@@ -3,8 +3,8 @@
 //! In `f(s(x), y) = g(f(x, y + 1), f(0, y))` the second call ends at once. A copy of `f` for `x = 0` is not
 //! recursive, and leaves `f` with one call on a path. A copy computes what its original does there.
 //!
-//! This is done only to a group that can have no table, and is kept only if each part that results is
-//! free of branching or has a table. Otherwise the program would grow for nothing.
+//! This is done only to a group that can have no table, and is kept only if one of the user's functions,
+//! or else every part, is then free of branching or has a table. Otherwise the program would grow for nothing.
 
 use rustc_hash::FxHashMap;
 
@@ -32,10 +32,11 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     }
     let after = Groups::of(program);
     for (group, originals, copies) in tried {
-        let helps = copies.is_some_and(|copies| {
-            !copies.iter().chain(&group.members).any(|&id| is_costly(after.group_of(id)))
-        });
-        if helps {
+        let is_cheap = |id: &FuncId| !is_costly(after.group_of(*id));
+        let frees_all = |copies: &[FuncId]| copies.iter().chain(&group.members).all(is_cheap);
+        let frees_a_definition =
+            group.members.iter().any(|id| program.functions[*id].defined && is_cheap(id));
+        if copies.is_some_and(|copies| frees_a_definition || frees_all(&copies)) {
             continue;
         }
         for (&id, original) in group.members.iter().zip(originals) {

@@ -127,12 +127,18 @@ impl Block {
             _ => {}
         };
         self.visit_mut(&mut |step| {
-            step.op.operands_mut().iter_mut().for_each(replace);
+            for atom in step.op.operands_mut() {
+                replace(atom);
+            }
             if let Op::Case(case) = &mut step.op {
-                case.arms_mut().flat_map(|arm| &mut arm.results).for_each(replace);
+                for atom in case.arms_mut().flat_map(|arm| &mut arm.results) {
+                    replace(atom);
+                }
             }
         });
-        self.results.iter_mut().for_each(replace);
+        for atom in &mut self.results {
+            replace(atom);
+        }
     }
 
     /// The target of each call, with repeats.

@@ -269,10 +269,14 @@ fn renumber(block: &mut Block, moved: &dyn Fn(Var) -> Var) {
             place.var = moved(place.var);
         }
     };
-    block.results.iter_mut().for_each(move_atom);
+    for atom in &mut block.results {
+        move_atom(atom);
+    }
     for step in &mut block.steps {
         step.var = moved(step.var);
-        step.op.operands_mut().iter_mut().for_each(move_atom);
+        for atom in step.op.operands_mut() {
+            move_atom(atom);
+        }
         if let Op::Case(case) = &mut step.op {
             for arm in case.arms_mut() {
                 renumber(arm, moved);

@@ -170,6 +170,12 @@ impl Maximum {
         self.0.iter().map(|term| term.sum.order()).max().unwrap_or(Order::CONSTANT)
     }
 
+    /// Whether it adds nothing to a safe value, which can then go through it any number of times.
+    pub fn spares_safe_values(&self) -> bool {
+        let is_normal = |sum: &Polynomial| sum.symbols().into_iter().all(Symbol::is_normal);
+        self.terms().iter().map(Term::sum).all(|sum| sum.as_symbol().is_some() || is_normal(sum))
+    }
+
     pub fn symbols(&self) -> Vec<Symbol> {
         let mut symbols: Vec<Symbol> = self.0.iter().flat_map(|term| term.sum.symbols()).collect();
         symbols.sort_unstable();

@@ -36,7 +36,7 @@ impl Size {
             if kept.iter().any(|bound| bound.as_constant().is_some()) {
                 kept.retain(is_plain);
             }
-            kept.sort_by_cached_key(|bound| (dependence(bound), bound.order()));
+            kept.sort_by_cached_key(|bound| (dependence(bound), bound.order(), !bound.spares_safe_values()));
             kept[1..].sort_by_cached_key(Maximum::order);
             kept.truncate(MAX_BOUNDS);
         }

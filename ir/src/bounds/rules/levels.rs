@@ -78,12 +78,12 @@ impl Ledger<'_> {
     /// over takes the last places among the open regions.
     pub fn rank(&mut self, region: usize, rankings: Vec<Ranking>) -> Result<(), Refused> {
         let calls = &self.open[region].calls;
-        let checked = rankings.into_iter().map(|ranking| Ok((self.strict_calls(calls, &ranking)?, ranking)));
-        let rankings = checked
-            .map(|checked| checked.map(|(strict, ranking)| (ranking, strict)))
-            .collect::<Result<Vec<_>, _>>()?;
-        let strict: BTreeSet<CallId> =
-            rankings.iter().flat_map(|(_, strict)| strict.iter().copied()).collect();
+        let (mut checked, mut strict) = (Vec::new(), BTreeSet::new());
+        for ranking in rankings {
+            let moved = self.strict_calls(calls, &ranking)?;
+            strict.extend(moved.iter().copied());
+            checked.push((ranking, moved));
+        }
         let rest: Vec<CallId> = calls.iter().copied().filter(|call| !strict.contains(call)).collect();
         let loops = self.loops(&rest);
         if loops.len() == 1 && loops[0].len() == calls.len() {
@@ -100,7 +100,7 @@ impl Ledger<'_> {
             }
             self.open.push(Region { calls, within: Some(level) });
         }
-        self.levels.push(Level { rankings, within });
+        self.levels.push(Level { rankings: checked, within });
         self.counts.push(None);
         Ok(())
     }

@@ -48,8 +48,12 @@ pub(in crate::bounds) fn guess(attempts: &[Attempt<'_>], target: Target) -> Opti
     };
     let mut tried: Vec<Hypothesis> = Vec::new();
     for &widening in widenings {
-        // These two give bounds of different shapes, and a caller may need either.
-        let is_wanted = |size: &Size| !size.is_known() || widening == Widening::Beside && attempts.len() > 1;
+        // Two widenings give bounds of other shapes than the rest, and a caller may need either.
+        let is_wanted = |size: &Size| match widening {
+            Widening::Beside if attempts.len() > 1 => true,
+            Widening::Constants => !size.bounds().iter().any(Maximum::spares_safe_values),
+            _ => !size.is_known(),
+        };
         let mut hypothesis = Hypothesis::new();
         for ((id, instance), accepted) in recurrence.instances.iter().zip(&accepted) {
             let totals: Vec<Polynomial> = attempts.iter().map(|attempt| total(&attempt.ledger, id)).collect();
@@ -124,7 +128,9 @@ fn exits(ledger: &Ledger<'_>, target: Target) -> Vec<Option<Maximum>> {
             let Some(bound) =
                 bounds.min_by_key(|bound| bound.as_constant().map_or(1, |constant| constant.min(2)))
             else {
-                exits[component].take_if(|_| size.is_known());
+                if size.is_known() {
+                    exits[component] = None;
+                }
                 return;
             };
             let terms = bound
