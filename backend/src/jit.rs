@@ -56,7 +56,8 @@ impl Jit {
         builder.memory_provider(Box::new(arena(staged.arena_bytes(region::page::size()))?));
         let mut memory = Memory(Mutex::new(Some(JITModule::new(builder))));
         let module = memory.module().as_mut().expect("the module is there until the drop");
-        staged.replay(module).and_then(|()| module.finalize_definitions()).map_err(CodegenError::from)?;
+        staged.replay(module)?;
+        module.finalize_definitions().map_err(CodegenError::from)?;
 
         let entry = |(compiled, &id): (codegen::Compiled, &FuncId)| Entry {
             // SAFETY: the generator gives every entry function this signature, in the host's C convention.

@@ -120,10 +120,14 @@ fn not_a_text(results: &[Number], index: usize) -> Exit {
         format!("component {} of the result", index + 1)
     };
     let number = &results[index];
+    let after = match number.bits().saturating_sub(1) {
+        1 => "1 bit after its leading 1".into(),
+        count => format!("{count} bits after its leading 1"),
+    };
     let why = match number.view().to_u64() {
         Some(0) => "it is 0, which has no leading 1".into(),
-        Some(small) => format!("it is {small}, which has {} bits after its leading 1", number.bits() - 1),
-        None => format!("it has {} bits after its leading 1", number.bits() - 1),
+        Some(small) => format!("it is {small}, which has {after}"),
+        None => format!("it has {after}"),
     };
     Exit::bad_input(format!(
         "{which} is not a text: {why}\n  a text is a 1 and then whole bytes; `--format dec` prints any number"

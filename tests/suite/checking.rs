@@ -68,14 +68,12 @@ fn one_loop_is_reported_once() {
 #[test]
 fn the_table_fits_and_the_exact_bound_is_kept() {
     let name = "a_name_that_goes_on_".repeat(6);
-    let source = format!(
-        "import std oracle an_oracle_with_a_long_name(x)
+    let source = "import std oracle an_oracle_with_a_long_name(x)
          fn f(left, right, more) = smash(concat(left, concat(right, more)), concat(left, s1(right)))
          fn g(x, y) = f(f(x, y, x), y, y)
-         fn 長い名前(first_argument, second_argument, third_argument) = an_oracle_with_a_long_name(first_argument)"
-    );
+         fn 長い名前(first_argument, second_argument, third_argument) = an_oracle_with_a_long_name(first_argument)";
     let folder =
-        Folder::with(&[("f.cbc", &source), ("long.cbc", &format!("{source} fn {name}(x) = g(x, x)"))]);
+        Folder::with(&[("f.cbc", source), ("long.cbc", &format!("{source} fn {name}(x) = g(x, x)"))]);
     for file in ["f.cbc", "long.cbc", "$EXAMPLES/miller_rabin.cbc", "$EXAMPLES/turing.cbc"] {
         let table = folder.run(&format!("cbcc check {file}")).out;
         assert!(table.lines().all(|line| unicode_width::UnicodeWidthStr::width(line) <= 100), "{table}");

@@ -12,6 +12,8 @@ use cranelift_module::{
     DataDescription, DataId, FuncId, Linkage, Module, ModuleDeclarations, ModuleReloc, ModuleResult,
 };
 
+use crate::codegen::CodegenError;
+
 /// The JIT may align anything this much, whatever it asks for.
 const LEAST_ALIGNMENT: u64 = 16;
 /// On aarch64 the JIT keeps room beside each call for a jump that reaches further.
@@ -51,7 +53,7 @@ impl Staged {
     }
 
     /// Repeats it all in an empty module. Declarations keep their order, and so their ids.
-    pub fn replay(mut self, module: &mut dyn Module) -> ModuleResult<()> {
+    pub fn replay(mut self, module: &mut dyn Module) -> Result<(), CodegenError> {
         for (_, function) in self.declarations.get_functions() {
             match &function.name {
                 Some(name) => module.declare_function(name, function.linkage, &function.signature)?,

@@ -78,7 +78,7 @@ fn space(program: &Analysed, item: &Item, verdict: &Verdict, detail: Detail) -> 
     let exact = verdict.space_bound.as_ref().filter(|_| verdict.complexity != Complexity::Polynomial)?;
     let bytes = match &program.cost(item).space {
         Some(bound) if detail == Detail::Fitted => {
-            bound.leading_terms(program.ir(), item.function, PAGE_WIDTH / 2)
+            bound.leading_terms(program.ir(), item.function, usize::MAX)
         }
         _ => exact.clone(),
     };
