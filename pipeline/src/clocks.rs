@@ -49,7 +49,7 @@ impl Analysed {
         let first_probe = program.oracles.len() - sites.len();
         passes::normalise(&mut program)?;
         let executable =
-            Executable::new(&Lowered::new(&program, &entries, Optimisations::ALL, false)?, engine)?;
+            Executable::new(&Lowered::new(&program, &entries, Optimisations::ALL, |_| false)?, engine)?;
         let unclocked = sites.iter().map(|site| (site.unclocked.clone(), OnceLock::new())).collect();
         Ok(Some(ClockCheck { executable, engine, first_probe, sites, unclocked, found: Mutex::default() }))
     }

@@ -1,5 +1,7 @@
 //! The second stage: the optimised IR of some entries, and nothing that they do not reach.
 
+use std::collections::HashSet;
+
 use cbcc_ir::{FuncId, Groups, Optimisations, Program, passes};
 
 use crate::analysed::{Analysed, Item};
@@ -14,7 +16,8 @@ pub struct Lowered {
 }
 
 impl Analysed {
-    /// Optimises `entries`. With `keep_names`, a definition stays even once all its calls are inlined.
+    /// Optimises `entries`. With `keep_names`, a definition that is not `std`'s stays even once all
+    /// its calls are inlined.
     pub fn lower(
         &self,
         entries: &[&Item],
@@ -22,7 +25,11 @@ impl Analysed {
         keep_names: bool,
     ) -> Result<Lowered, Error> {
         let entries: Vec<FuncId> = entries.iter().map(|item| item.function).collect();
-        Lowered::new(self.ir(), &entries, enabled, keep_names)
+        let is_kept = |id: FuncId| {
+            let item = self.items().get(id.index());
+            keep_names && item.is_some_and(|item| !self.sources().is_std(item.span.file))
+        };
+        Lowered::new(self.ir(), &entries, enabled, is_kept)
     }
 }
 
@@ -31,11 +38,18 @@ impl Lowered {
         normalised: &Program,
         entries: &[FuncId],
         enabled: Optimisations,
-        keep_names: bool,
+        is_kept: impl Fn(FuncId) -> bool,
     ) -> Result<Self, Error> {
         let (mut program, mut roots) = normalised.reachable(entries);
+        // Ids change in a part of a program, and names do not.
+        let kept: HashSet<&str> = normalised
+            .functions
+            .iter()
+            .filter(|&(id, _)| is_kept(id))
+            .map(|(_, function)| function.name.as_str())
+            .collect();
         for (id, function) in program.functions.iter_mut() {
-            function.defined &= keep_names;
+            function.defined &= kept.contains(function.name.as_str());
             if function.defined {
                 roots.push(id);
             }

@@ -5,8 +5,8 @@ mod summary;
 
 use anyhow::Result;
 use cbcc_driver::{self as driver, Exit, LIMIT, REJECTED};
-use cbcc_frontend::{Diagnostic, Severity};
-use cbcc_pipeline::{Complexity, Error, Item, Requirement, Verdict};
+use cbcc_frontend::{Code, Diagnostic, Severity};
+use cbcc_pipeline::{Error, Item, Requirement, Verdict};
 use summary::Detail;
 
 use super::loading::open;
@@ -22,13 +22,10 @@ pub fn check(options: &Check) -> Result<()> {
     let judged: Vec<(&Item, Verdict)> = items.iter().map(|&item| (item, program.verdict(item))).collect();
     let shortfalls =
         program.shortfalls(&items, options.require.map_or(Requirement::Total, Requirement::from));
-    let is_undecided = |(_, verdict): &(_, Verdict)| {
-        verdict.progressing.is_none() && verdict.complexity == Complexity::Unknown
-    };
-    let status = match shortfalls.is_empty() {
-        true => 0,
-        false if judged.iter().any(is_undecided) => LIMIT,
-        false => REJECTED,
+    let status = match &shortfalls[..] {
+        [] => 0,
+        all if all.iter().any(|shortfall| shortfall.code == Code::Undecided) => LIMIT,
+        _ => REJECTED,
     };
 
     let mut found = [program.warnings(), &shortfalls].concat();

@@ -157,8 +157,20 @@ fn depth_is_limited_by_memory_alone() {
 #[test]
 fn a_program_past_a_limit_is_refused_by_name() {
     let wide: Vec<String> = (0..1025).map(|index| format!("x{index}")).collect();
-    let (opened, closed): (String, String) =
-        ((0..24).map(|bit| format!("s[b{bit}](")).collect(), ")".repeat(24));
+    // The first clause reads every last bit, and which of the others are left then depends on all of them.
+    let clause = |which: usize| {
+        let pattern = |position| {
+            if which == 0 {
+                "s[_](_)"
+            } else if position == which {
+                "s1(_)"
+            } else {
+                "_"
+            }
+        };
+        format!("fn f({}, {which}) = {which}\n", (1..=30).map(pattern).collect::<Vec<_>>().join(", "))
+    };
+    let patterns = (0..=30).map(clause).collect::<String>() + &format!("fn f({}_) = 0", "_, ".repeat(30));
     let cases = [
         ("cbc", format!("fn f(x) = {}x{}", "s1(".repeat(100_000), ")".repeat(100_000)), "nesting limit"),
         ("cbc", format!("fn f({}x{}) = x", "(".repeat(100_000), ")".repeat(100_000)), "nesting limit"),
@@ -174,11 +186,9 @@ fn a_program_past_a_limit_is_refused_by_name() {
             format!("proof f : N => N = {}id{}", "contr_n(".repeat(1100), ")".repeat(1100)),
             "arity limit",
         ),
-        (
-            "cbc",
-            format!("fn f({opened}x{closed}) = {opened}x{closed} fn f(x) = x"),
-            "pattern expansion limit",
-        ),
+        ("cbc", patterns, "pattern expansion limit"),
+        ("cbc", format!("fn f(x) = ({}x)", "x, ".repeat(64)), "limit of 64 in a tuple"),
+        ("cbc", "fn f(x) = [x:20_000_000]".into(), "bits in a field"),
         ("cbc", "#".repeat((64 << 20) + 1), "size limit"),
     ];
     for (extension, source, limit) in cases {
@@ -190,10 +200,12 @@ fn a_program_past_a_limit_is_refused_by_name() {
 #[test]
 fn an_exhausted_progress_check_is_undecided() {
     let source = large::permutations(9).replace("= s1(f", "= same(f") + "fn same(x) = x";
-    let folder = Folder::with(&[("f.cbc", &source)]);
-    let ran = folder.run("cbcc check f.cbc -e main --json");
+    let folder = Folder::with(&[("f.cbc", &(source + " proof claim : []N => N = dis(main)"))]);
+    let ran = folder.run("cbcc check f.cbc -e claim --json");
     let verdict = &ran.json()["definitions"][0];
     assert!(ran.status == 3 && verdict["progressing"].is_null() && verdict["system"] == "regular", "{ran:?}");
     assert!(ran.out.contains("undecided") && !ran.out.contains("not progressing"));
-    folder.run("cbcc run f.cbc -e main 1").fails(3, "undecided");
+    folder.run("cbcc run f.cbc -e claim 1").fails(3, "undecided");
+    // The analysis of cost has another way to show that it ends, which is enough for a `fn`.
+    assert_eq!(folder.run("cbcc check f.cbc -e main").status, 0);
 }
