@@ -188,17 +188,24 @@ fn bench_times_every_engine() {
 #[test]
 fn only_what_the_entry_reaches_is_compiled() {
     for kind in ["ir", "clif", "asm"] {
-        let ran = run(&format!("cbcc emit {kind} {ARITHMETIC} -e add"));
+        let ran = run(&format!("cbcc emit {kind} {ARITHMETIC} -e add --disable meanings"));
         assert!(ran.status == 0 && ran.out.contains("succ") && !ran.out.contains("times"), "{ran:?}");
     }
 }
 
 #[test]
+fn emitted_ir_keeps_the_names_of_the_program_and_not_those_of_std() {
+    let ran = Folder::with(&[("f.cbc", "fn sum(x, y) = x + y + 1 fn f(x, y) = sum(x, y) * y")])
+        .run("cbcc emit ir f.cbc");
+    assert_eq!((ran.out.matches("fn ").count(), ran.out.contains("fn sum")), (2, true), "{ran:?}");
+}
+
+#[test]
 fn each_optimisation_shows_in_the_ir_and_can_be_switched_off() {
     let cases = [
-        ("arithmetic", "add", "words"),
+        ("arithmetic", "add --disable meanings", "words"),
         ("prefixes", "pairs", "tables"),
-        ("arithmetic", "mod5", "folds"),
+        ("arithmetic", "mod5 --disable meanings", "folds"),
         ("paper_proofs", "ex", "suffixes"),
         ("prefixes", "lcs", "dense-tables"),
     ];
