@@ -21,7 +21,7 @@ fn checked_leap(rng: &mut SmallRng, source: &str, common: &[u8]) -> Option<LeapK
     let entry = program.find(Some("f")).unwrap();
     let fast = program.compile(&[entry], Engine::Jit, Optimisations::ALL).unwrap();
     let plain = program.compile(&[entry], Engine::Interp, Optimisations::NONE).unwrap();
-    for bytes in [0, 1, 15, 17, 18, 19, 26, 40, 300] {
+    for bytes in [0, 1, 23, 25, 26, 27, 32, 40, 300] {
         let mut text = vec![1];
         for _ in 0..bytes {
             text.push(if rng.random_ratio(1, 3) {

@@ -84,7 +84,7 @@ helpers! {
     /// `(*run, *fold, *results, wanted) -> number`: runs a [`Fold`](super::Fold).
     Fold = cbcc_rt_fold(4) -> 2,
     /// `(string, position, *tables, *results) -> position`: borrows a string, and takes a loop's results through
-    /// its whole chunks after a position that is not 0. The tables are from [`linear_leap`](super::linear_leap).
+    /// most of it after a position that is not 0. The tables are from [`linear_leap`](super::linear_leap).
     LeapLinear = cbcc_rt_leap_linear(5) -> 1,
     /// Likewise, from [`finite_leap`](super::finite_leap). It stays where it is if it does not know the state.
     LeapFinite = cbcc_rt_leap_finite(5) -> 1,

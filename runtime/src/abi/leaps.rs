@@ -7,6 +7,7 @@
 use std::slice;
 
 use super::context::Context;
+use crate::cpu::{Lanes, vectorised};
 use crate::metering::{Meter, Stop};
 use crate::strings::View;
 use crate::strings::layout::low_mask;
@@ -96,23 +97,26 @@ impl Reader {
 /// The chunks of a string from some position on.
 struct Chunks<'a> {
     meter: &'a Meter,
-    string: View<'a>,
+    /// The string's whole words.
+    words: &'a [u64],
     position: u64,
     bits: u64,
 }
 
 impl Chunks<'_> {
-    /// Gives the next few to `step`, with arbitrary bits above each, and tells whether there were any.
+    /// Gives the next few to `step`, and tells whether there were any. Those that start in the last word are left.
     #[inline(always)]
     fn run(&mut self, mut step: impl FnMut(u64)) -> Result<bool, Stop> {
-        let end = self.string.bits().min(self.position + CHUNKS_PER_RUN * self.bits);
-        let has_any = self.position + self.bits <= end;
-        while self.position + self.bits <= end {
-            self.position += self.bits;
-            step(self.string.prefix(self.string.bits() - self.position).low_word());
+        let (start, mut position) = (self.position, self.position);
+        for _ in 0..CHUNKS_PER_RUN {
+            let index = (position / 64) as usize;
+            let Some(&[high, low]) = self.words.get(index..index + 2) else { break };
+            step(high.funnel(low, position % 64) >> (64 - self.bits));
+            position += self.bits;
         }
+        self.position = position;
         self.meter.spend(4 * CHUNKS_PER_RUN)?;
-        Ok(has_any)
+        Ok(position != start)
     }
 }
 
@@ -154,7 +158,7 @@ pub(super) unsafe extern "C" fn cbcc_rt_leap_linear(
     for (&result, &width) in results.iter().zip(widths).rev() {
         state = state.unbounded_shl(width as u32) | result;
     }
-    let mut chunks = Chunks { meter: context.heap.meter(), string, position, bits };
+    let mut chunks = Chunks { meter: context.heap.meter(), words: string.whole_words(), position, bits };
     let reached = match rows.len() - 8 {
         0 => Ok(0),
         4 => linear::<4>(&mut chunks, rows, constant, state),
@@ -188,12 +192,16 @@ impl Finite<'_> {
         let is_start =
             |state: &[u64]| (0..state.len()).all(|index| is_counter(index) || state[index] == results[index]);
         let Some(start) = self.states.chunks(results.len()).position(is_start) else { return Ok(()) };
-        let end = match (self.stride == 1, self.counters.is_empty()) {
-            (true, true) => self.run::<true, false>(chunks, start, results),
-            (true, false) => self.run::<true, true>(chunks, start, results),
-            (false, true) => self.run::<false, false>(chunks, start, results),
-            (false, false) => self.run::<false, true>(chunks, start, results),
-        }?;
+        // This gains no vectors, but shifts that take one instruction.
+        let end = vectorised(
+            #[inline(always)]
+            |_| match (self.stride == 1, self.counters.is_empty()) {
+                (true, true) => self.run::<true, false>(chunks, start, results),
+                (true, false) => self.run::<true, true>(chunks, start, results),
+                (false, true) => self.run::<false, false>(chunks, start, results),
+                (false, false) => self.run::<false, true>(chunks, start, results),
+            },
+        )?;
         let state = &self.states[end * results.len()..];
         for (position, result) in results.iter_mut().enumerate() {
             if !is_counter(position) {
@@ -204,6 +212,7 @@ impl Finite<'_> {
     }
 
     /// With up to eight states, a byte's word does not depend on the state, so a step waits only for a shift.
+    #[inline(always)]
     fn run<const FEW: bool, const COUNTS: bool>(
         &self,
         chunks: &mut Chunks<'_>,
@@ -217,16 +226,19 @@ impl Finite<'_> {
         let mut shifted = 8 * start as u64;
         loop {
             let mut sums = 0;
-            let has_read = chunks.run(|chunk| {
-                for byte in chunk.to_be_bytes() {
-                    let state = (shifted / 8) as usize % if FEW { 8 } else { MAX_LEAP_STATES };
-                    let index = 8 * stride * usize::from(byte) + state;
-                    if COUNTS {
-                        sums += added[index];
+            let has_read = chunks.run(
+                #[inline(always)]
+                |chunk| {
+                    for byte in chunk.to_be_bytes() {
+                        let state = (shifted / 8) as usize % if FEW { 8 } else { MAX_LEAP_STATES };
+                        let index = 8 * stride * usize::from(byte) + state;
+                        if COUNTS {
+                            sums += added[index];
+                        }
+                        shifted = next[if FEW { byte.into() } else { index / 8 }] >> (shifted % 64);
                     }
-                    shifted = next[if FEW { byte.into() } else { index / 8 }] >> (shifted % 64);
-                }
-            })?;
+                },
+            )?;
             if !has_read {
                 return Ok(usize::from(shifted as u8 / 8));
             }
@@ -260,7 +272,7 @@ pub(super) unsafe extern "C" fn cbcc_rt_leap_finite(
         };
         (finite, slice::from_raw_parts_mut(results, width))
     };
-    let mut chunks = Chunks { meter: context.heap.meter(), string, position, bits: 64 };
+    let mut chunks = Chunks { meter: context.heap.meter(), words: string.whole_words(), position, bits: 64 };
     let leapt = finite.leap(&mut chunks, results);
     context.report(leapt.map(|()| chunks.position), 0)
 }

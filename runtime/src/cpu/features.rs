@@ -40,7 +40,8 @@ fn detect() -> u8 {
     }
     if has!("avx2", "bmi1", "bmi2", "lzcnt", "popcnt") {
         present |= Feature::Avx2 as u8;
-        if has!("avx512f", "avx512bw", "avx512dq", "avx512vl", "avx512vbmi", "avx512ifma", "avx512vpopcntdq")
+        if has!("avx512f", "avx512bw", "avx512dq", "avx512vl")
+            && has!("avx512vbmi", "avx512vbmi2", "avx512ifma", "avx512vpopcntdq")
         {
             present |= Feature::Avx512 as u8;
         }

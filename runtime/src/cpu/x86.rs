@@ -13,7 +13,7 @@ pub(super) fn run_avx2<K: Kernel>(kernel: K) -> K::Output {
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vpopcntdq")]
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi2,avx512vpopcntdq")]
 pub(super) fn run_avx512<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Eight>()
 }
@@ -117,9 +117,8 @@ impl Lanes for Eight {
 
     #[inline(always)]
     fn funnel(self, low: Self, shift: u64) -> Self {
-        let (left, right) = (Self::splat(shift).0, Self::splat(64 - shift).0);
         // SAFETY: see the top of this file.
-        unsafe { Self(_mm512_sllv_epi64(self.0, left)).or(Self(_mm512_srlv_epi64(low.0, right))) }
+        Self(unsafe { _mm512_shldv_epi64(self.0, low.0, Self::splat(shift).0) })
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@
 //!
 //! Both come from running the body on symbols (`run`), so they hold for every state and field, and not
 //! only for samples. The run also finds how long the input must be for its tests to come out one way.
-//! Ordinary code does the levels below that, and what is left after the last whole chunk.
+//! Ordinary code does the levels below that, and the last word or two.
 
 mod bits;
 mod operations;
@@ -26,7 +26,7 @@ use crate::plan::widths::Widths;
 use crate::{FuncId, Program, Var};
 
 /// A leap does not pay on fewer bits than this.
-pub const SHORTEST_LEAP: u64 = 128;
+pub const SHORTEST_LEAP: u64 = 192;
 /// A result with more bits than this is taken for a counter, and any other for part of a finite state.
 const FINITE_BITS: u64 = 16;
 
