@@ -9,4 +9,3 @@ mod prefixes;
 pub(crate) mod ranges;
 pub(crate) mod safety;
 pub(crate) mod shape;
-pub(crate) mod symbolic;

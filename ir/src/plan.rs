@@ -9,6 +9,8 @@
 //!    that lets us fill in order, which climbs can leap, and which conditionals we can look up.
 
 pub mod automata;
+mod choose;
+mod choose_fills;
 pub mod climb;
 mod effort;
 pub mod fill;
@@ -19,9 +21,10 @@ mod tape;
 pub mod widths;
 
 use automata::Leap;
+use choose::Chooser;
 use lookup::Lookup;
 use rustc_hash::FxHashMap;
-use strategy::{Chooser, Recursion, Strategy};
+use strategy::{Recursion, Strategy};
 use widths::{Limits, Shape, Widths};
 
 use crate::{Flow, FuncId, GroupId, Groups, Optimisation, Optimisations, Program, Var};
@@ -52,7 +55,7 @@ impl Plan {
         let widths = limits.into_widths(program, groups, entries, pinned);
 
         if enabled.has(Optimisation::Fills) {
-            let finder = fill::Finder::new(program, groups, &strategies, &widths);
+            let finder = choose_fills::Finder::new(program, groups, &strategies, &widths);
             let fills: Vec<_> = groups.list.keys().map(|group| finder.find(group)).collect();
             drop(finder);
             for (strategy, fill) in strategies.iter_mut().zip(fills) {

@@ -110,7 +110,7 @@ pub fn emit<'b>(
         held,
         accesses,
         floating: Vec::new(),
-        measures: selects::measures(function),
+        measures: Body::measures(function),
         facts: Facts::default(),
         twins: None,
         recurses_next: false,

@@ -19,23 +19,23 @@ const MAX_COST: usize = 28;
 const LOAD_COST: usize = 6;
 const DIVISION_COST: usize = 5;
 
-/// The variables of a function that are lengths, or comparisons with one.
-pub(super) fn measures(function: &Function) -> FxHashSet<Var> {
-    let (mut lengths, mut comparisons) = (FxHashSet::default(), Vec::new());
-    function.body.visit(&mut |step| match &step.op {
-        Op::Primitive(Primitive::Length, _) => _ = lengths.insert(step.var),
-        Op::Primitive(Primitive::Less | Primitive::Equal, operands)
-            if operands.iter().filter_map(|atom| atom.var()).any(|var| lengths.contains(&var)) =>
-        {
-            comparisons.push(step.var);
-        }
-        _ => {}
-    });
-    lengths.extend(comparisons);
-    lengths
-}
-
 impl Body<'_, '_, '_> {
+    /// The variables of a function that are lengths, or comparisons with one.
+    pub(super) fn measures(function: &Function) -> FxHashSet<Var> {
+        let (mut lengths, mut comparisons) = (FxHashSet::default(), Vec::new());
+        function.body.visit(&mut |step| match &step.op {
+            Op::Primitive(Primitive::Length, _) => _ = lengths.insert(step.var),
+            Op::Primitive(Primitive::Less | Primitive::Equal, operands)
+                if operands.iter().filter_map(|atom| atom.var()).any(|var| lengths.contains(&var)) =>
+            {
+                comparisons.push(step.var);
+            }
+            _ => {}
+        });
+        lengths.extend(comparisons);
+        lengths
+    }
+
     pub(super) fn can_select(&self, step: &Step, case: &Case) -> bool {
         self.shared.enabled.has(Optimisation::Branchless)
             && self.possible_arms(step, case).len() > 1

@@ -16,8 +16,8 @@
 
 use cbcc_runtime::abi::MAX_INPUTS;
 
-use super::{Inputs, inputs_that_matter, project, refuse_outer_loop, symbols_per_lookup};
-use crate::analysis::symbolic::{Assumptions, Run, Stuck, Symbol, evaluate};
+use super::inputs::{Inputs, inputs_that_matter, project, refuse_outer_loop, symbols_per_lookup};
+use super::symbolic::{Assumptions, Run, Stuck, Symbol, evaluate};
 use crate::{ClassId, Flow, FuncId, Group, Groups, Program, Suffix};
 
 const MAX_MEMBERS: usize = 16;

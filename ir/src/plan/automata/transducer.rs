@@ -17,8 +17,8 @@
 use cbcc_runtime::abi::{MAX_INPUTS, TABLE_STOP, output_entry};
 use rustc_hash::FxHashMap;
 
-use super::{Inputs, inputs_that_matter, project, refuse_outer_loop, symbols_per_lookup};
-use crate::analysis::symbolic::{Assumptions, Run, Stuck, Symbol};
+use super::inputs::{Inputs, inputs_that_matter, project, refuse_outer_loop, symbols_per_lookup};
+use super::symbolic::{Assumptions, Run, Stuck, Symbol};
 use crate::{Flow, FuncId, Groups, Program, Suffix, graph};
 
 /// The most inputs that are explored, whether or not their bits turn out to matter.

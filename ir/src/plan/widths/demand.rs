@@ -4,7 +4,7 @@
 //! of its operands alone. Anything else that looks at a value, a test above all, needs the whole of it.
 //! Needs start at nothing and rise to a fixed point over the whole program.
 
-use super::Repr;
+use super::repr::Repr;
 use crate::analysis::ranges::Limit;
 use crate::analysis::ranges::forward::Solution;
 use crate::analysis::ranges::paths::Ranges;
