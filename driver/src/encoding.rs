@@ -63,7 +63,8 @@ pub fn decode(bytes: Vec<u8>) -> String {
 
 /// `text` in the encoding of the file `original`, unless either would lose something by being decoded.
 pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
-    let encoders: [fn(&str) -> Option<Vec<u8>>; 4] = [
+    type Encoder = fn(&str) -> Option<Vec<u8>>;
+    let encoders: [Encoder; 4] = [
         |text| Some(text.into()),
         |text| Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect()),
         |text| Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect()),

@@ -1,6 +1,7 @@
 //! One check of one file, as `cbcc check` would make it, but of the texts that the editor has.
 
 mod reading;
+mod reuse;
 mod salvage;
 mod wording;
 
@@ -14,7 +15,7 @@ use reading::Reading;
 use salvage::Salvage;
 
 use crate::file::File;
-use crate::findings::{Findings, Stage, Task};
+use crate::findings::{Findings, Stage, Task, Verdicts};
 use crate::workspace::Workspace;
 use crate::{addresses, diagnostics, names};
 
@@ -24,6 +25,9 @@ use crate::{addresses, diagnostics, names};
 pub fn check() -> io::Result<()> {
     let mut line = String::new();
     io::stdin().lock().read_line(&mut line)?;
+    if !line.ends_with('\n') {
+        return Ok(());
+    }
     let task: Task = serde_json::from_str(&line)?;
     std::thread::spawn(|| {
         _ = io::stdin().read(&mut [0]);
@@ -35,7 +39,7 @@ pub fn check() -> io::Result<()> {
     }
     let root = workspace.open_file(&task.root).ok_or_else(|| io::Error::other("the task has no root"))?;
     Check { reading: Reading::new(&workspace), workspace: &workspace, root, findings: Findings::default() }
-        .run()
+        .run(task.earlier)
 }
 
 struct Check<'w> {
@@ -46,7 +50,7 @@ struct Check<'w> {
 }
 
 impl Check<'_> {
-    fn run(mut self) -> io::Result<()> {
+    fn run(mut self, earlier: Verdicts) -> io::Result<()> {
         let loaded = self.reading.load(self.root, |file| file.text.plain.clone());
         self.findings.read = self.reading.identities().iter().map(|path| addresses::uri_of(path)).collect();
         match &loaded {
@@ -56,25 +60,31 @@ impl Check<'_> {
         self.report(Stage::Loaded)?;
 
         let mut salvage = Salvage::new(&self.reading, self.root);
-        let Some(program) = loaded.map_or_else(|error| salvage.load(error), Some) else {
+        let Some(mut program) = loaded.map_or_else(|error| salvage.load(error), Some) else {
             return self.report(Stage::Finished);
         };
         let spoiled = salvage.into_spoiled();
-        let own: Vec<&Item> = program.items().iter().filter(|item| item.is_listed).collect();
-        self.add_from(&program, &program.shortfalls(&own, Requirement::Total));
-        for item in own {
-            self.findings.verdicts.insert(item.name.clone(), wording::of(&program, item));
-        }
+        let mut verdicts = reuse::still_true(earlier, &self.reading.files());
+        verdicts.by_name.retain(|name, _| !spoiled.contains(name));
+        let is_new = |item: &Item| item.is_listed && !verdicts.by_name.contains_key(&item.name);
+        program.focus(is_new);
+        let new: Vec<&Item> = program.items().iter().filter(|item| is_new(item)).collect();
+        self.add_from(&program, &program.shortfalls(&new, Requirement::Total));
+        self.report(Stage::Diagnosed)?;
+
+        verdicts.by_name.extend(new.iter().map(|item| (item.name.clone(), wording::of(&program, item))));
+        self.findings.verdicts = verdicts;
         self.report(Stage::Judged)?;
 
         for name in self.root.tree().items.iter().flat_map(names::uses) {
+            let verdicts = &mut self.findings.verdicts.by_name;
             // Without a spoiled definition, its name might mean one in another file.
-            let is_open = !spoiled.contains(name) && self.root.definition(name).is_none();
-            if is_open
-                && !self.findings.verdicts.contains_key(name)
+            let is_imported = !spoiled.contains(name) && self.root.definition(name).is_none();
+            if is_imported
+                && !verdicts.contains_key(name)
                 && let Ok(item) = program.find(Some(name))
             {
-                self.findings.verdicts.insert(name.into(), wording::of(&program, item));
+                verdicts.insert(name.into(), wording::of(&program, item));
             }
         }
         self.report(Stage::Finished)

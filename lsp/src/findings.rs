@@ -11,6 +11,8 @@ pub struct Task {
     pub root: Uri,
     /// Each open file, with its text.
     pub open: Vec<(Uri, String)>,
+    /// From the last check of this file that came so far.
+    pub earlier: Verdicts,
 }
 
 /// All that a check knows so far.
@@ -18,8 +20,7 @@ pub struct Task {
 pub struct Findings {
     pub stage: Stage,
     pub diagnostics: Vec<Diagnostic>,
-    /// By the name that a definition has in the root file.
-    pub verdicts: BTreeMap<String, Wording>,
+    pub verdicts: Verdicts,
     /// The identity of each file that it read, or tried to.
     pub read: Vec<Uri>,
 }
@@ -30,15 +31,30 @@ pub enum Stage {
     Started,
     /// The program has been read and elaborated.
     Loaded,
-    /// The diagnostics and the root file's verdicts are all there.
+    /// The diagnostics are all there.
+    Diagnosed,
+    /// So are the root file's verdicts.
     Judged,
     /// So are the verdicts on what it uses from other files.
     Finished,
 }
 
+/// Verdicts, and what they were proved of.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Verdicts {
+    /// By the name that a definition has in the root file.
+    pub by_name: BTreeMap<String, Wording>,
+    /// For each name, a hash of the items that have it, in all files.
+    pub items: BTreeMap<String, u64>,
+    /// A hash of which files there are, and of their imports.
+    pub imports: u64,
+}
+
 /// A verdict, in words.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Wording {
+    /// Whether it is one that gets no diagnostic.
+    pub is_accepted: bool,
     /// For the end of a line.
     pub brief: String,
     /// In Markdown, with exact bounds.

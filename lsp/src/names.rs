@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use cbcc_frontend::syntax::{Expr, ExprKind, Head, Item, ItemKind, Label, Step};
 use cbcc_frontend::{Span, normalise_name, rule_names, std_yields};
+use rustc_hash::{FxHashMap, FxHashSet};
 pub use variables::variables;
 
 use crate::file::{Definition, File, is_name};
@@ -123,7 +124,7 @@ pub fn uses(item: &Item) -> Vec<&str> {
         }
         exprs.extend(expr.children());
     }
-    let own: rustc_hash::FxHashSet<&str> = labels(item)
+    let own: FxHashSet<&str> = labels(item)
         .iter()
         .map(|label| label.name.text.as_str())
         .chain(rule_names().map(|rule| rule as &str))
@@ -135,4 +136,20 @@ pub fn uses(item: &Item) -> Vec<&str> {
         steps.extend(step.premises.iter().flatten());
     }
     names
+}
+
+/// Adds to `names` those of the definitions that reach one of them. Two files' definitions of a name count as one.
+pub fn add_users(names: &mut FxHashSet<String>, files: &[Rc<File>]) {
+    let mut users: FxHashMap<&str, Vec<&str>> = FxHashMap::default();
+    for item in files.iter().flat_map(|file| &file.tree().items) {
+        let Some(user) = item.name() else { continue };
+        for used in uses(item) {
+            users.entry(used).or_default().push(&user.text);
+        }
+    }
+    let mut pending: Vec<&str> = users.keys().copied().filter(|&used| names.contains(used)).collect();
+    while let Some(name) = pending.pop() {
+        names.insert(name.into());
+        pending.extend(users.remove(name).unwrap_or_default());
+    }
 }

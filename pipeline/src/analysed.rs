@@ -22,9 +22,10 @@ pub struct Analysed {
     ir: Program,
     groups: Groups,
     items: Vec<Item>,
-    /// Those of the root file's items, which are worked out together.
+    /// By item, whether its cost is worked out with the others'. At first that is so of the root file's.
+    is_in_focus: Vec<bool>,
     own_costs: OnceLock<Costs>,
-    /// By item, for an imported one that is asked about.
+    /// By item, for one out of focus that is asked about.
     imported_costs: Vec<OnceLock<Costs>>,
     /// In `.cbir`, the functions whose recursion goes through inner groups, with the kind of the whole.
     enclosing: Vec<(FuncId, Kind)>,
@@ -90,6 +91,7 @@ impl Analysed {
         }
         let (own_costs, flaws) = (OnceLock::new(), OnceLock::new());
         let imported_costs = items.iter().map(|_| OnceLock::new()).collect();
+        let is_in_focus = items.iter().map(|item| item.span.file == FileId::ROOT).collect();
         Ok(Self {
             sources,
             warnings,
@@ -98,6 +100,7 @@ impl Analysed {
             ir,
             groups,
             items,
+            is_in_focus,
             own_costs,
             imported_costs,
             enclosing,
@@ -190,13 +193,18 @@ impl Analysed {
         self.costs(item).get(item.function).expect("the item is among the roots")
     }
 
+    /// Says whose costs will be asked for, so that no time goes into the others.
+    pub fn focus(&mut self, is_wanted: impl Fn(&Item) -> bool) {
+        (self.is_in_focus, self.own_costs) = (self.items.iter().map(is_wanted).collect(), OnceLock::new());
+    }
+
     /// The costs of a definition and of all that it calls.
     pub(crate) fn costs(&self, item: &Item) -> &Costs {
         let analyse = |roots: &[FuncId]| Costs::of(&self.ir, &self.groups, roots);
-        if item.span.file != FileId::ROOT {
+        if !self.is_in_focus[item.function.index()] {
             return self.imported_costs[item.function.index()].get_or_init(|| analyse(&[item.function]));
         }
-        let own = self.items.iter().filter(|item| item.span.file == FileId::ROOT);
+        let own = self.items.iter().filter(|item| self.is_in_focus[item.function.index()]);
         self.own_costs.get_or_init(|| analyse(&own.map(|item| item.function).collect::<Vec<_>>()))
     }
 

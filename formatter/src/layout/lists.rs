@@ -5,8 +5,10 @@ use cbcc_frontend::syntax::{Field, Name};
 use super::Layout;
 use crate::document::{Hug, Part};
 
-/// Where no entry of a list or a run is wider, they share lines. Otherwise each has its own.
-const MAX_SHARING: usize = 20;
+/// Entries share lines where three in four are no wider than this. Otherwise each has its own.
+const SHORT: usize = 20;
+/// A wider entry has its own lines in any case.
+const LONG: usize = 40;
 
 /// One entry, and the break before it.
 pub(super) struct Entry {
@@ -91,15 +93,18 @@ impl Layout<'_> {
 
     /// The entries, indented.
     fn entries(&mut self, entries: Vec<Entry>) -> Part {
-        let share = entries.iter().all(|entry| self.document.node(entry.body).width <= MAX_SHARING);
-        let mut parts = Vec::new();
+        let short = entries.iter().filter(|entry| self.document.node(entry.body).width <= SHORT).count();
+        let share = 4 * short >= 3 * entries.len();
+        let (mut parts, mut follows_long) = (Vec::new(), false);
         for Entry { line, body, is_apart } in entries {
-            if share && !is_apart {
+            let is_long = self.document.node(body).width > LONG;
+            if share && !is_apart && !is_long && !follows_long {
                 // The group fits unless the line is full. Its body's own groups still choose for themselves.
                 parts.push(self.document.group([line, body]));
             } else {
                 parts.extend([line, body]);
             }
+            follows_long = is_long;
         }
         self.document.indented(parts)
     }

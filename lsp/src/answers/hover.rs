@@ -34,7 +34,7 @@ fn of_definition(context: &Context<'_>, name: &str) -> Result<Option<String>, No
     let is_own = context.file.definition(name).is_some();
     let needed = if is_own { Stage::Judged } else { Stage::Finished };
     context.wait_for(needed)?;
-    let verdict = match context.findings.verdicts.get(name) {
+    let verdict = match context.findings.verdicts.by_name.get(name) {
         _ if definition.file.first_word(definition.first()) == "oracle" => {
             "It is supplied when the program runs."
         }
@@ -55,7 +55,7 @@ pub fn hints(context: &Context<'_>, params: InlayHintParams) -> Answer<InlayHint
     context.wait_for(Stage::Judged)?;
     let (text, mut hints) = (&context.file.text, Vec::new());
     for name in context.file.definitions().map(|definition| definition.name()) {
-        let Some(verdict) = context.findings.verdicts.get(&name.text) else { continue };
+        let Some(verdict) = context.findings.verdicts.by_name.get(&name.text) else { continue };
         let line = text.line_of(name.span.start as usize);
         if (params.range.start.line..=params.range.end.line).contains(&(line as u32)) {
             hints.push(InlayHint {

@@ -19,11 +19,11 @@ use std::rc::Rc;
 use cbcc_frontend::syntax::{Item, ItemKind};
 use cbcc_frontend::{Span, normalise_name};
 use cbcc_pipeline::{Analysed, Error};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::reading::Reading;
 use crate::file::File;
-use crate::names::uses;
+use crate::names::{add_users, uses};
 
 /// Errors of one stage hide those of the next, so a few rounds may be needed.
 const MAX_ROUNDS: usize = 6;
@@ -96,24 +96,12 @@ impl<'a> Salvage<'a> {
     }
 
     fn spoil_users(&mut self) {
-        let mut users: FxHashMap<&str, Vec<&str>> = FxHashMap::default();
-        let mut pending: Vec<&str> = Vec::new();
-        for file in &self.files {
-            for item in &file.tree().items {
-                for used in uses(item) {
-                    users.entry(used).or_default().extend(item.name().map(|name| name.text.as_str()));
-                    // A file that is missing may define any name.
-                    let may_be_missing = !self.failed_imports.is_empty() && file.definition(used).is_none();
-                    if may_be_missing || self.spoiled.contains(used) {
-                        pending.push(used);
-                    }
-                }
-            }
+        // A file that is missing may define any name.
+        for file in self.files.iter().filter(|_| !self.failed_imports.is_empty()) {
+            let used = file.tree().items.iter().flat_map(uses);
+            self.spoiled.extend(used.filter(|name| file.definition(name).is_none()).map(String::from));
         }
-        while let Some(name) = pending.pop() {
-            self.spoiled.insert(name.into());
-            pending.extend(users.remove(name).unwrap_or_default());
-        }
+        add_users(&mut self.spoiled, &self.files);
     }
 
     /// The text of `file`, with spaces for its tests and for all that is spoiled.

@@ -1,6 +1,6 @@
 //! A verdict and its costs, in words.
 
-use cbcc_pipeline::{Analysed, Complexity, Item, System, Verdict};
+use cbcc_pipeline::{Analysed, Complexity, Item, Requirement, System, Verdict};
 
 use crate::findings::Wording;
 
@@ -31,7 +31,8 @@ pub fn of(program: &Analysed, item: &Item) -> Wording {
         brief += &format!(", {}", verdict.system);
     }
     full += &format!("\n- system: `{}` ({})", verdict.system, conditions(&verdict));
-    Wording { brief, full }
+    let is_accepted = program.shortfall(item, Requirement::Total).is_none();
+    Wording { is_accepted, brief, full }
 }
 
 fn promise(complexity: Complexity) -> &'static str {

@@ -20,7 +20,7 @@ use lsp_types::{
 use super::process::{News, Process};
 use super::{Event, Server};
 use crate::file::File;
-use crate::findings::{Findings, Stage, Task};
+use crate::findings::{Findings, Stage, Task, Verdicts};
 use crate::text::Text;
 use crate::{addresses, diagnostics};
 
@@ -31,6 +31,8 @@ pub struct Document {
     pub file: Rc<File>,
     version: i32,
     pub findings: Findings,
+    /// Verdicts on an earlier text. They are never shown, but a check may find that some still hold.
+    earlier: Verdicts,
     process: Option<Process>,
     /// What the editor has been told of these findings.
     published: Option<Vec<Diagnostic>>,
@@ -44,6 +46,7 @@ impl Document {
             file,
             version,
             findings: Findings::default(),
+            earlier: Verdicts::default(),
             process: None,
             published: None,
             has_old_hints: false,
@@ -59,7 +62,14 @@ impl Document {
     }
 
     fn recheck(&mut self) {
-        *self = Self { has_old_hints: true, ..Self::new(self.file.clone(), self.version) };
+        self.renew(self.file.clone(), self.version);
+        self.has_old_hints = true;
+    }
+
+    fn renew(&mut self, file: Rc<File>, version: i32) {
+        let old = std::mem::replace(self, Self::new(file, version));
+        self.earlier =
+            if old.findings.verdicts.by_name.is_empty() { old.earlier } else { old.findings.verdicts };
     }
 
     /// Ends a check that cannot finish. What it has found still holds.
@@ -126,7 +136,8 @@ impl Server<'_> {
     fn set_text(&mut self, uri: Uri, version: i32, text: &str) -> io::Result<()> {
         self.outdate_requests(&uri)?;
         let file = self.workspace.set(uri, text);
-        self.documents.insert(file.uri.to_string(), Document::new(file.clone(), version));
+        let document = self.documents.entry(file.uri.to_string());
+        document.or_insert_with(|| Document::new(file.clone(), version)).renew(file.clone(), version);
         self.recheck_importers(&file.identity);
         Ok(())
     }
@@ -176,6 +187,7 @@ impl Server<'_> {
         let open = self.workspace.open_files().iter().filter(|file| has_imports || file.uri == root.uri);
         let task = Task {
             root: root.uri.clone(),
+            earlier: self.documents[uri].earlier.clone(),
             open: open.map(|file| (file.uri.clone(), file.text.original())).collect(),
         };
         self.serial += 1;
@@ -204,7 +216,7 @@ impl Server<'_> {
         }
         // Saying "no errors" before loops are judged would make their errors blink at each keystroke.
         let is_error = |found: &Diagnostic| found.severity == Some(DiagnosticSeverity::ERROR);
-        if document.findings.stage >= Stage::Judged || document.findings.diagnostics.iter().any(is_error) {
+        if document.findings.stage >= Stage::Diagnosed || document.findings.diagnostics.iter().any(is_error) {
             let uri = document.file.uri.to_string();
             self.publish(&uri)?;
         }

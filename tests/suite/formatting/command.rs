@@ -49,14 +49,13 @@ fn a_file_that_fails_is_left_alone_and_the_others_are_formatted() {
 
 #[test]
 fn a_file_keeps_its_encoding_its_mark_and_its_line_ends() {
-    let windows = |c| if c == '€' { 0x80 } else { c as u8 };
-    let encodings: [&dyn Fn(&str) -> Vec<u8>; 6] = [
-        &|text| text.into(),
-        &|text| format!("\u{feff}{text}").into(),
-        &|text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        &|text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        &|text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        &|text| text.chars().map(windows).collect(),
+    let encodings: [fn(&str) -> Vec<u8>; 6] = [
+        |text| text.into(),
+        |text| format!("\u{feff}{text}").into(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.chars().map(|c| if c == '€' { 0x80 } else { c as u8 }).collect(),
     ];
     let folder = Folder::new();
     for encode in encodings {

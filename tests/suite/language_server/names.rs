@@ -84,7 +84,9 @@ fn std_opens_as_a_read_only_file_with_no_errors_even_with_no_home() {
             let text = std::fs::read_to_string(path).unwrap();
             editor.client.open(&std, &text);
             assert!(editor.hover(&std, place(&text, "fn ‸pow_mod(")).contains("polynomial"));
-            assert_eq!(editor.client.diagnostics(&std, |_, _| true), [] as [Value; 0]);
+            let published = editor.client.unread.iter().filter(|message| message["params"]["uri"] == std);
+            let found: Vec<&Value> = published.map(|message| &message["params"]["diagnostics"]).collect();
+            assert_eq!(found, [&json!([])]);
         } else {
             editor.client.notify("exit", Value::Null);
             editor.client.process.as_mut().unwrap().wait().unwrap();

@@ -1,7 +1,8 @@
 //! Hover and hints.
 
 use rand::Rng;
-use serde_json::Value;
+use rand::seq::IndexedRandom;
+use serde_json::{Value, json};
 
 use super::{Editor, place, position, strings};
 use crate::support::{analyse, example, for_seeds};
@@ -130,4 +131,43 @@ fn a_slip_anywhere_changes_no_verdict_that_is_still_shown() {
         (shown, hidden) = (shown + left.len(), hidden + whole.len() - left.len());
     });
     assert!(shown > hidden);
+}
+
+#[test]
+fn after_a_change_the_verdicts_are_those_of_a_fresh_check() {
+    let choices: [&[&str]; 6] = [
+        &["import \"lib.cbc\"", "import \"other.cbc\"", "import std"],
+        &["fn a(x) = x", "fn a(y) = s0(y)", "fn a(x) = a(x)", "fn a(x) = c(x)", "fn a(x) = ("],
+        &["fn b(x) = s1(a(x))", "fn b(x) = succ(x)", "proof b : []N => N = s0(a)"],
+        &["fn c(0) = 0", "fn c(0) = 0xffff"],
+        &["fn c(s[_](x)) = s0(c(x))", "fn c(s[_](x)) = b(x)"],
+        &["fn succ(x) = 7", "fn d(x) = succ(x)", "oracle succ(x)"],
+    ];
+    let libraries = [
+        "fn succ(x) = x",
+        "fn succ(x) = far(x)\nfn far(x) = s0(s0(x))",
+        "fn succ(x) = far(x)\nfn far(x) = 1",
+    ];
+    let mut editor = Editor::new(&[("other.cbc", "fn succ(x) = s1(s1(s1(x)))")]);
+    let (library, uri) = (editor.open("lib.cbc", libraries[0]), editor.open("a.cbc", ""));
+    let mut lines = choices.map(|choice| choice[0]);
+    for_seeds(60, |rng| {
+        match rng.random_range(0..=lines.len()) {
+            line if line < lines.len() => lines[line] = choices[line].choose(rng).unwrap(),
+            _ => _ = editor.client.change(&library, libraries.choose(rng).unwrap()),
+        }
+        let text = lines.join("\n");
+        editor.client.change(&uri, &text);
+        let fresh = editor.open("fresh.cbc", &text);
+        assert_eq!(judged(&mut editor, &uri, &text), judged(&mut editor, &fresh, &text), "{text}");
+        let on_succ = place(&text, "succ");
+        assert_eq!(editor.hover(&uri, on_succ), editor.hover(&fresh, on_succ), "{text}");
+        editor.client.notify("textDocument/didClose", json!({ "textDocument": { "uri": fresh } }));
+    });
+
+    for _ in 0..2 {
+        let version = editor.client.change(&uri, "fn spin(x) = spin(x)");
+        assert_eq!(editor.client.diagnostics(&uri, |found, of| *of == version && !found.is_empty()).len(), 1);
+        assert!(editor.hover(&uri, (0, 3)).contains("unknown"));
+    }
 }
