@@ -5,6 +5,7 @@
 //! none puts a second recursive call on a path. One that splits a tabulated group, whose parts would
 //! then not share a table, is undone. So the bounds on the normalised program hold for the optimised one.
 
+mod appends;
 mod constant_calls;
 mod constants;
 mod copies;
@@ -23,6 +24,7 @@ mod sink;
 mod specialise;
 mod split_zeros;
 mod substitute;
+mod tail_calls;
 mod unroll;
 
 use crate::Optimisation::{
@@ -88,6 +90,7 @@ pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups,
             changed = run.pass(KnownBranches, "constant calls", |program, _| constant_calls::run(program))?;
         }
         changed |= run.pass(Laws, "laws", laws::run)?;
+        changed |= run.pass(Branchless, "tail calls", tail_calls::run)?;
         changed |= run
             .pass(Unroll, "unroll", |program, groups| unroller.run(program, groups, &is_fallback))?
             || run.pass(Specialise, "invariants", |program, groups| {
@@ -109,6 +112,7 @@ pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups,
     run.pass(Branchless, "last bits", |program, _| last_bits::run(program))?;
     run.pass(KnownBranches, "delay", delay::run)?;
     run.pass(Laws, "remainders", |program, _| remainders::run(program))?;
+    run.pass(Laws, "appends", appends::run)?;
     Ok(run.run.groups)
 }
 

@@ -13,7 +13,7 @@ use rand::rngs::SmallRng;
 use crate::generate;
 use crate::support::{analyse, call_all, compile, example, open, root};
 
-const SPELLINGS: &str = include_str!("meanings/spellings.cbc");
+const SPELLINGS: [&str; 2] = [include_str!("meanings/spellings.cbc"), include_str!("meanings/operators.cbc")];
 
 /// The names of the primitives in the exact meaning of a definition, in alphabetical order.
 fn meaning(analysed: &Analysed, name: &str) -> Option<String> {
@@ -31,8 +31,8 @@ fn meaning(analysed: &Analysed, name: &str) -> Option<String> {
 }
 
 /// Each definition of the spellings that has a comment, with what that says.
-fn spellings() -> impl Iterator<Item = (&'static str, &'static str)> {
-    SPELLINGS
+fn spellings(source: &str) -> impl Iterator<Item = (&str, &str)> {
+    source
         .lines()
         .filter_map(|line| Some((line.strip_prefix("fn ")?.split('(').next()?, line.split_once("# is ")?.1)))
 }
@@ -146,11 +146,14 @@ fn the_sums_and_products_of_the_tutorial_get_their_meaning() {
 
 #[test]
 fn other_spellings_get_their_meaning() {
-    let analysed = analyse(SPELLINGS);
-    let found: Vec<_> =
-        spellings().map(|(name, _)| (name, meaning(&analysed, name).unwrap_or_default())).collect();
-    let wanted: Vec<_> = spellings().map(|(name, primitives)| (name, primitives.to_string())).collect();
-    assert_eq!(found, wanted);
+    for source in SPELLINGS {
+        let analysed = analyse(source);
+        let found: Vec<_> =
+            spellings(source).map(|(name, _)| (name, meaning(&analysed, name).unwrap_or_default())).collect();
+        let wanted: Vec<_> =
+            spellings(source).map(|(name, primitives)| (name, primitives.to_string())).collect();
+        assert_eq!(found, wanted);
+    }
 }
 
 #[test]
@@ -162,21 +165,23 @@ fn a_name_gives_no_meaning() {
 
 #[test]
 fn a_function_with_an_exact_meaning_runs_no_recursion_and_keeps_its_values() {
-    let (analysed, rng) = (analyse(SPELLINGS), &mut SmallRng::seed_from_u64(0));
-    for (name, _) in spellings() {
-        let item = analysed.find(Some(name)).unwrap();
-        let lowered = analysed.lower(&[item], Optimisations::ALL, false).unwrap();
-        assert!(!lowered.groups().list.values().any(Group::is_recursive), "{name}");
-        let executable = compile(&analysed, item, Engine::Jit);
-        let mut compared = 0;
-        for round in 0..40 {
-            let args: Vec<BigUint> =
-                generate::arguments(rng, analysed.arity(item), [3, 6, 33, 66][round % 4]);
-            if let Some(expected) = reference::evaluate(analysed.ir(), item.function, &args) {
-                assert_eq!(call_all(&executable, &args), expected, "{name} on {args:x?}");
-                compared += 1;
+    for source in SPELLINGS {
+        let (analysed, rng) = (analyse(source), &mut SmallRng::seed_from_u64(0));
+        for (name, _) in spellings(source) {
+            let item = analysed.find(Some(name)).unwrap();
+            let lowered = analysed.lower(&[item], Optimisations::ALL, false).unwrap();
+            assert!(!lowered.groups().list.values().any(Group::is_recursive), "{name}");
+            let executable = compile(&analysed, item, Engine::Jit);
+            let mut compared = 0;
+            for round in 0..40 {
+                let args: Vec<BigUint> =
+                    generate::arguments(rng, analysed.arity(item), [3, 6, 33, 66][round % 4]);
+                if let Some(expected) = reference::evaluate(analysed.ir(), item.function, &args) {
+                    assert_eq!(call_all(&executable, &args), expected, "{name} on {args:x?}");
+                    compared += 1;
+                }
             }
+            assert!(compared >= 10, "{name}");
         }
-        assert!(compared >= 10, "{name}");
     }
 }

@@ -26,7 +26,7 @@ use path::{Halt, Outcome, Path, for_all_arguments};
 use polynomial::Polynomial;
 
 /// The work that all the proofs about one group may take, in rows of inequalities.
-pub(super) const FUEL: usize = 300_000;
+pub(super) const FUEL: usize = 100_000;
 /// How deep calls and conditionals may nest in one case.
 const MAX_DEPTH: usize = 100;
 

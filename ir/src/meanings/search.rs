@@ -66,8 +66,12 @@ fn attempt(
         (conjecture.function, Statement { guard: Vec::new(), results: conjecture.results.clone() })
     };
     let claims: Vec<(FuncId, Statement)> = conjectures.iter().map(unguarded).collect();
-    if conjectures.iter().all(|conjecture| conjecture.seems_exact) && prove(context, &claims, fuel) {
-        return Some(claims);
+    let mut refused = Vec::new();
+    if conjectures.iter().all(|conjecture| conjecture.seems_exact) {
+        if prove(context, &claims, fuel) {
+            return Some(claims);
+        }
+        refused.clone_from(&claims);
     }
     // A function that is not recursive gains nothing from a guard: its callees have their own.
     if !context.group.is_recursive() {
@@ -75,9 +79,13 @@ fn attempt(
     }
     for effort in EFFORTS {
         let guarded = guards::with_guards(context, conjectures, &claims, effort)?;
+        if guarded == refused {
+            break;
+        }
         if prove(context, &guarded, fuel) {
             return Some(guarded);
         }
+        refused = guarded;
     }
     None
 }

@@ -25,7 +25,7 @@ pub(super) struct Bound {
 }
 
 /// Where all of `guard` holds, a function ends and gives `results`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Statement {
     pub guard: Vec<Bound>,
     pub results: Vec<Term>,

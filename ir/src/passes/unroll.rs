@@ -14,9 +14,11 @@ use crate::{Block, Flow, FuncId, Function, Group, GroupId, Groups, Op, Program, 
 
 /// The most that one written-out recursion may weigh, and that all may together. A step on machine
 /// integers weighs 1, and any other needs about so many times more machine code.
-const MAX_WEIGHT: usize = 4200;
+const MAX_WEIGHT: usize = 600;
 const ALL_WEIGHT: usize = 12_000;
 const HEAVY: usize = 16;
+/// A loop on words runs well as it is. One that passes longer values gains far more, as they fall into words.
+const MAX_WIDE_WEIGHT: usize = 4200;
 /// A recursion that forks is written out only if it is this light, since each fork copies all the rest.
 const MAX_FORKED_WEIGHT: usize = 100;
 const MAX_CALL_DEPTH: usize = 130;
@@ -118,8 +120,17 @@ impl Unroller {
         if function.body.callees().iter().any(|callee| members.contains(callee)) {
             return None;
         }
-        let weight = weight(&function, signatures.params(*id));
-        if weight > if calls > deepest { MAX_FORKED_WEIGHT } else { MAX_WEIGHT } {
+        let params = signatures.params(*id);
+        let is_wide = |(range, constant): (&Range, &Option<_>)| constant.is_none() && range.high.bits() > 64;
+        let limit = if calls > deepest {
+            MAX_FORKED_WEIGHT
+        } else if params.iter().zip(constants).any(is_wide) {
+            MAX_WIDE_WEIGHT
+        } else {
+            MAX_WEIGHT
+        };
+        let weight = weight(&function, params);
+        if weight > limit {
             return None;
         }
         self.weight = self.weight.checked_sub(weight)?;

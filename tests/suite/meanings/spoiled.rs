@@ -69,12 +69,18 @@ fn spoil_atom(atom: &mut Atom, arity: usize, rng: &mut SmallRng) {
 /// program as it was, and has to find the fault itself.
 #[test]
 fn the_proof_refuses_each_statement_that_a_spoilt_step_makes_false() {
-    let analysed = analyse(SPELLINGS);
+    for source in SPELLINGS {
+        spoil_steps(source);
+    }
+}
+
+fn spoil_steps(source: &str) {
+    let analysed = analyse(source);
     let (program, original) = (analysed.ir(), Meanings::of(analysed.ir(), analysed.groups()));
     let targets: Vec<FuncId> =
         program.functions.keys().filter(|&id| original.guarded(program, id, id).is_some()).collect();
     let (mut kept, mut refused) = (0, 0);
-    for_seeds(500, |rng| {
+    for_seeds(300, |rng| {
         let (id, mut spoilt) = (*targets.choose(rng).unwrap(), program.clone());
         let function = &mut spoilt.functions[id];
         let (arity, chosen, mut seen) = (function.arity(), rng.random_range(0..function.body.size()), 0);
@@ -100,15 +106,22 @@ fn the_proof_refuses_each_statement_that_a_spoilt_step_makes_false() {
 
 #[test]
 fn a_program_with_one_token_changed_gets_only_true_meanings() {
-    const SWAPS: [&[&str]; 5] = [
+    const SWAPS: [&[&str]; 9] = [
         &["s0(", "s1(", "p("],
         &["= 0", "= 1", "= 2"],
         &["=> 0", "=> 1", "=> 2"],
         &["(x, y)", "(y, x)", "(x, x)", "(y, y)"],
         &["add(", "or(", "sub(", "xor("],
+        &[" + ", " - ", " * ", " | "],
+        &[" < ", " <= ", " > ", " >= ", " == "],
+        &[" / ", " % ", " >> "],
+        &[" 1", " 2", " 3", " 4"],
     ];
-    let paragraphs: Vec<&str> =
-        SPELLINGS.split("\n\n").filter(|paragraph| paragraph.starts_with("fn")).collect();
+    let paragraphs: Vec<&str> = SPELLINGS
+        .iter()
+        .flat_map(|source| source.split("\n\n"))
+        .filter(|paragraph| paragraph.starts_with("fn"))
+        .collect();
     let mut granted = 0;
     for_seeds(60, |rng| {
         let paragraph = paragraphs.choose(rng).unwrap();

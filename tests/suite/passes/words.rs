@@ -216,3 +216,19 @@ fn a_remainder_is_taken_from_the_quotient_by_the_same_constant() {
         assert_eq!(evaluate(program, entry, &args), Some(vec![expected]));
     });
 }
+
+#[test]
+fn short_fields_are_appended_together() {
+    assert_eq!(
+        optimised("fn f(x, a, b) = x ++ [a, b:16] ++ [a:48]"),
+        "fn f(x, a, b) = @join(@join(x, @join(@low(a, 8), b, 16), 24), a, 48)"
+    );
+}
+
+#[test]
+fn a_loop_that_recurses_in_both_arms_is_written_out_once() {
+    let source = "fn g(0, r) = r  fn g(k, r) = if r & 1 then g(k - 1, r >> 1 ^ 0xedb8) else g(k - 1, r >> 1)
+        fn f(x) = g(8, x & 0xffff)";
+    let text = optimised(source);
+    assert!(!text.contains("g(") && text.matches("@xor").count() == 8, "{text}");
+}

@@ -1,6 +1,6 @@
 //! True facts that linear reasoning cannot see. They are costly, so they are added only where it fails.
 
-use super::path::Path;
+use super::path::{Definition, Path};
 use super::polynomial::{Monomial, Polynomial};
 
 /// The most products of facts that are added.
@@ -31,7 +31,7 @@ impl Path<'_> {
             return true;
         }
         self.facts.truncate(known);
-        for add in [Self::compare_lengths, Self::compare_powers, Self::bound_factors] {
+        for add in [Self::shorten_lengths, Self::compare_lengths, Self::compare_powers, Self::bound_factors] {
             let known = self.facts.len();
             add(self);
             if self.facts.len() > known && self.is_contradictory() {
@@ -39,6 +39,32 @@ impl Path<'_> {
             }
         }
         false
+    }
+
+    /// `|a|` is `|a / 2^k| + k`, unless that quotient is 0, and then it is at most `k`.
+    fn shorten_lengths(&mut self) {
+        for (definition, quotient) in self.unknowns.clone() {
+            let Definition::Quotient(value, divisor) = definition else { continue };
+            let Some(divisor) = divisor.as_constant().filter(|divisor| divisor.count_ones() == 1) else {
+                continue;
+            };
+            let dropped = i128::from(divisor.trailing_zeros());
+            for (whole, length) in self.lengths.clone() {
+                // Division takes out whole multiples first, so `whole` may be `value` and some of those.
+                let Some(multiples) = (&whole - &value).over(&Polynomial::constant(divisor)) else {
+                    continue;
+                };
+                let prefix = &quotient + &multiples;
+                if let Some((_, shorter)) = self.lengths.iter().find(|(known, _)| *known == prefix).cloned() {
+                    self.note(&shorter - &length + dropped);
+                    if self.follows(&(prefix - 1)) {
+                        self.note(&length - &shorter - dropped);
+                    }
+                } else if self.follows(&-&prefix) {
+                    self.note(-&length + dropped);
+                }
+            }
+        }
     }
 
     /// A number below `2^e` is no longer than `e`.

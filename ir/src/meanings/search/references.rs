@@ -158,6 +158,11 @@ impl List {
             self.add(2, count + b());
         }
         self.add(1, a().length() - Const(1));
+        // The fields of a sequence, and the digits of a number.
+        for width in [2, 4, 8, 16, 32] {
+            self.add(1, Term::of(Divide, [a().length() - Const(1), Const(width)]));
+            self.add(1, Term::of(Divide, [a().length() + Const(width - 1), Const(width)]));
+        }
         self.add(1, a().length() - Term::of(CountOnes, [a()]));
     }
 
