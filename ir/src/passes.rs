@@ -1,9 +1,8 @@
 //! Rewrites of the IR, and the order that they run in. The verifier runs after each that changes anything,
 //! so a broken pass names itself.
 //!
-//! No pass makes an argument of a recursive call anything but a prefix or a constant if it was one, and
-//! none puts a second recursive call on a path. One that splits a tabulated group, whose parts would
-//! then not share a table, is undone. So the bounds on the normalised program hold for the optimised one.
+//! No pass puts a second recursive call on a path. One that costs a recursion its table, or a copy of that
+//! recursion, is undone. So the bounds on the normalised program hold for the optimised one.
 
 mod appends;
 mod constant_calls;
@@ -24,6 +23,7 @@ mod sink;
 mod specialise;
 mod split_zeros;
 mod substitute;
+mod tables;
 mod tail_calls;
 mod unroll;
 
@@ -35,6 +35,7 @@ use crate::{
 };
 use inline::Policy;
 use invariants::Invariants;
+use tables::Originals;
 use unroll::Unroller;
 
 /// Inlining, the laws of arithmetic and constants each make work for the others. They take so many turns.
@@ -74,12 +75,8 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
 pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups, VerifyError> {
     let first_fallback = program.functions.len();
     let mut run = Optimiser { run: Run::new(program, "normalise")?, enabled };
-    if enabled.has(Meanings) || enabled.has(Laws) {
-        run.run.forgives_primitives = true;
-    }
-    if enabled.has(Meanings) {
-        run.run.pass("meanings", substitute::run)?;
-    }
+    run.run.forgives_primitives = enabled.has(Meanings) || enabled.has(Laws);
+    run.copying_pass(Meanings, "meanings", substitute::run)?;
     let fallbacks = first_fallback..run.run.program.functions.len();
     let is_fallback = |id: FuncId| fallbacks.contains(&id.index());
     let (mut unroller, mut invariants) = (Unroller::new(), Invariants::new());
@@ -91,11 +88,11 @@ pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups,
         }
         changed |= run.pass(Laws, "laws", laws::run)?;
         changed |= run.pass(Branchless, "tail calls", tail_calls::run)?;
-        changed |= run
-            .pass(Unroll, "unroll", |program, groups| unroller.run(program, groups, &is_fallback))?
-            || run.pass(Specialise, "invariants", |program, groups| {
-                invariants.run(program, groups, &is_fallback)
-            })?;
+        changed |= run.copying_pass(Unroll, "unroll", |program, groups, originals| {
+            unroller.run(program, groups, originals, &is_fallback)
+        })? || run.copying_pass(Specialise, "invariants", |program, groups, originals| {
+            invariants.run(program, groups, originals, &is_fallback)
+        })?;
         if !changed {
             break;
         }
@@ -103,7 +100,7 @@ pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups,
     }
     run.pass(KnownBranches, "merge tests", |program, _| merge_tests::run(program))?;
     run.pass(KnownBranches, "sink", |program, _| sink::run(program))?;
-    if run.pass(Specialise, "specialise", specialise::run)? {
+    if run.copying_pass(Specialise, "specialise", specialise::run)? {
         run.pass(KnownBranches, "constant calls", |program, _| constant_calls::run(program))?;
     }
     run.pass(Inline, "inline", |program, groups| inline::run(program, groups, Policy::Speed))?;
@@ -137,14 +134,19 @@ impl<'a> Run<'a> {
     ) -> Result<bool, VerifyError> {
         let changed = pass(self.program, &self.groups);
         if changed {
-            if self.forgives_primitives && self.program.functions.values().any(order::has_primitive) {
-                for function in self.program.functions.values_mut() {
-                    function.claim = Kind::General;
-                }
-            }
-            self.groups = verified(self.program, name)?;
+            self.verify(name)?;
         }
         Ok(changed)
+    }
+
+    /// Verifies the program after a pass has changed it. Returns the groups from before.
+    fn verify(&mut self, name: &str) -> Result<Groups, VerifyError> {
+        if self.forgives_primitives && self.program.functions.values().any(order::has_primitive) {
+            for function in self.program.functions.values_mut() {
+                function.claim = Kind::General;
+            }
+        }
+        Ok(std::mem::replace(&mut self.groups, verified(self.program, name)?))
     }
 }
 
@@ -154,33 +156,48 @@ struct Optimiser<'a> {
 }
 
 impl Optimiser<'_> {
-    /// Runs a pass if it is enabled, and undoes it if it costs a group its table.
+    /// As [`Optimiser::copying_pass`], for a pass that adds no function.
     fn pass(
         &mut self,
         optimisation: Optimisation,
         name: &str,
         pass: impl FnOnce(&mut Program, &Groups) -> bool,
     ) -> Result<bool, VerifyError> {
+        self.copying_pass(optimisation, name, |program, groups, _| pass(program, groups))
+    }
+
+    /// Runs a pass if it is enabled, and undoes it if it costs a group, or a copy of one, its table.
+    fn copying_pass(
+        &mut self,
+        optimisation: Optimisation,
+        name: &str,
+        pass: impl FnOnce(&mut Program, &Groups, &mut Originals) -> bool,
+    ) -> Result<bool, VerifyError> {
         if !self.enabled.has(optimisation) {
             return Ok(false);
         }
-        let has_table = self.run.groups.list.values().any(Group::is_tabulated);
-        let before = has_table.then(|| (self.run.program.clone(), self.run.groups.clone()));
-        let changed =
-            self.run.pass(name, |program, groups| pass(program, groups) && empty_unused(program))?;
-        let Some((program, groups)) = before else { return Ok(changed) };
-        let keeps_table = |group: &Group| {
-            let after = self.run.groups.group_of(group.members[0]);
-            let is_whole = group.members.iter().all(|id| after.members.binary_search(id).is_ok());
-            let is_gone =
-                group.members.iter().all(|&id| self.run.program.functions[id].body.steps.is_empty());
-            is_gone || is_whole && (after.is_tabulated() || !after.branching)
-        };
-        if groups.list.values().filter(|group| group.is_tabulated()).all(keeps_table) {
-            return Ok(changed);
+        let Run { program, groups, .. } = &mut self.run;
+        let saved = groups.list.values().any(Group::is_tabulated).then(|| program.clone());
+        let (count, mut originals) = (program.functions.len(), Originals::new());
+        if !pass(program, groups, &mut originals) {
+            return Ok(false);
         }
-        (*self.run.program, self.run.groups) = (program, groups);
-        Ok(false)
+        assert_eq!(count + originals.len(), program.functions.len(), "`{name}` says what it has copied");
+        empty_unused(program);
+        let before = self.run.verify(name)?;
+        match (tables::lost(&before, self.run.program, &self.run.groups, &originals).first(), saved) {
+            (None, _) => Ok(true),
+            (Some(_), Some(saved)) => {
+                (*self.run.program, self.run.groups) = (saved, before);
+                Ok(false)
+            }
+            (Some(&function), None) => {
+                let culprit = &self.run.program.functions[function].name;
+                let message =
+                    format!("after the pass `{name}`, `{culprit}` makes more recursive calls on a path");
+                Err(VerifyError { function, message })
+            }
+        }
     }
 }
 
@@ -196,8 +213,7 @@ fn drop_unused_helpers(program: &mut Program) -> bool {
 }
 
 /// Empties the functions that are no longer called, so that they cost nothing and widen no range.
-/// Returns `true`, since the groups may have changed.
-fn empty_unused(program: &mut Program) -> bool {
+fn empty_unused(program: &mut Program) {
     let mut is_used = vec![false; program.functions.len()];
     for id in order::callees_first(program) {
         is_used[id.index()] = true;
@@ -206,5 +222,4 @@ fn empty_unused(program: &mut Program) -> bool {
         function.body = Block { steps: Vec::new(), results: vec![Atom::ZERO; function.width()] };
         function.vars = function.arity() as u32;
     }
-    true
 }

@@ -6,7 +6,7 @@ use cbcc_pipeline::{Analysed, Complexity, Engine};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 use crate::generate;
-use crate::support::{ENGINES, analyse, call, compile, example, root};
+use crate::support::{ENGINES, analyse, call, compile, example};
 
 type Model = fn(&[BigUint]) -> BigUint;
 
@@ -139,9 +139,7 @@ fn all_of_std_is_polynomial_and_right() {
             untested.retain(|other| *other != name);
         }
     }
-    // The functions on texts state their own answers.
-    let on_texts = std::fs::read_to_string(root().join("tests/programs/sequences.cbc")).unwrap();
-    untested.retain(|name| !on_texts.contains(&format!("test {name}(")));
+    untested.retain(|name| TEXTS.iter().all(|(other, _)| other != name));
     assert_eq!(untested, [""; 0]);
     program.items().iter().for_each(|item| {
         assert_eq!(program.verdict(item).complexity, Complexity::Polynomial, "{}", item.name)
@@ -179,6 +177,49 @@ fn std_gives_the_same_without_optimisation_even_where_a_clock_is_too_short() {
                     assert_eq!(call(executable, &arguments), expected, "{name} on {arguments:x?}");
                 }
             }
+        }
+    }
+}
+
+/// A model of each function on texts, on the bytes of a text and two positions.
+type TextModel = fn(&[u8], usize, usize) -> BigUint;
+
+fn text(bytes: &[u8]) -> BigUint {
+    BigUint::from_bytes_be(&[&[1], bytes].concat())
+}
+
+fn spelt(bytes: &[u8]) -> BigUint {
+    bytes
+        .iter()
+        .filter(|byte| byte.is_ascii_digit())
+        .fold(BigUint::ZERO, |number, digit| number * 10_u8 + (digit - b'0'))
+}
+
+const TEXTS: [(&str, TextModel); 9] = [
+    ("count", |bytes, _, _| bytes.len().into()),
+    ("at", |bytes, at, _| bytes.get(at).copied().unwrap_or(0).into()),
+    ("take", |bytes, count, _| text(&bytes[..count.min(bytes.len())])),
+    ("skip", |bytes, count, _| text(&bytes[count.min(bytes.len())..])),
+    ("slice", |bytes, start, end| text(bytes.get(start..end.min(bytes.len())).unwrap_or_default())),
+    ("reverse_text", |bytes, _, _| text(&bytes.iter().rev().copied().collect::<Vec<u8>>())),
+    ("to_decimal", |bytes, _, _| text(text(bytes).to_string().as_bytes())),
+    ("from_decimal", |bytes, _, _| spelt(bytes)),
+    ("is_decimal", |bytes, _, _| (!bytes.is_empty() && bytes.iter().all(u8::is_ascii_digit)).into()),
+];
+
+#[test]
+fn the_functions_on_texts_are_right() {
+    let (program, rng) = (analyse("import std"), &mut SmallRng::seed_from_u64(3));
+    for (name, model) in TEXTS {
+        let item = program.find(Some(name)).unwrap();
+        let executable = compile(&program, item, Engine::Jit);
+        for round in 0..100 {
+            let alphabet = if round % 2 == 0 { b'0'..=b'9' } else { 0..=u8::MAX };
+            let bytes: Vec<u8> = (0..round / 4).map(|_| rng.random_range(alphabet.clone())).collect();
+            let [first, second] = [(); 2].map(|()| rng.random_range(0..bytes.len() + 3));
+            let arguments = [text(&bytes), first.into(), second.into()];
+            let found = call(&executable, &arguments[..program.arity(item)]);
+            assert_eq!(found, model(&bytes, first, second), "{name} on {bytes:?}, {first}, {second}");
         }
     }
 }

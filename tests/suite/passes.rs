@@ -1,5 +1,6 @@
 //! The IR as text: the verifier, guarded calls, and one pass at a time.
 
+mod tables;
 mod words;
 
 use cbcc::{BigUint, Complexity, Program};

@@ -10,6 +10,7 @@ use super::constants::Constants;
 use super::order::{callees_first, has_primitive};
 use super::simplify::on_constants;
 use super::substitute::copy_group;
+use super::tables::Originals;
 use crate::{Atom, ClassId, Flow, FuncId, GroupId, Groups, Op, Program};
 
 /// The most copies of one group at one turn, and the steps that all copies may have over all turns.
@@ -34,6 +35,7 @@ impl Invariants {
         &mut self,
         program: &mut Program,
         groups: &Groups,
+        originals: &mut Originals,
         is_fallback: &dyn Fn(FuncId) -> bool,
     ) -> bool {
         let mut flows: FxHashMap<GroupId, Option<Flow>> = FxHashMap::default();
@@ -73,7 +75,7 @@ impl Invariants {
                 if made.len() < MAX_COPIES
                     && made.iter().all(|(other, _)| *other != instance)
                     && let Some(flow) = &flows[&instance.0]
-                    && let Some(members) = self.copy(program, groups, flow, &instance)
+                    && let Some(members) = self.copy(program, groups, flow, &instance, originals)
                 {
                     pending.extend(&members);
                     made.push((instance.clone(), members));
@@ -97,6 +99,7 @@ impl Invariants {
         groups: &Groups,
         flow: &Flow,
         (group, values): &Instance,
+        originals: &mut Originals,
     ) -> Option<Vec<FuncId>> {
         let group = &groups.list[*group];
         let size: usize = group.members.iter().map(|&id| program.functions[id].body.size() + 1).sum();
@@ -109,7 +112,7 @@ impl Invariants {
             }
             constants
         };
-        let copies = copy_group(program, group, |program, id| {
+        let copies = copy_group(program, group, originals, |program, id| {
             let mut function =
                 on_constants(program, &program.functions[id], &constants_of(program, id), &mut |_, _| false);
             // The copies ignore these parameters, and 0 counts as a prefix where another constant does not.

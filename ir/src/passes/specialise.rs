@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::constant_calls::Evaluator;
 use super::simplify::simplified;
+use super::tables::Originals;
 use crate::{Atom, Flow, FuncId, Function, Group, Groups, Op, Program, Source};
 
 /// The most copies of one group's functions, and the most steps in them all.
@@ -18,7 +19,7 @@ const MAX_SIZE: usize = 2000;
 type Instance = (FuncId, Vec<Option<u64>>);
 
 /// Returns whether anything changed.
-pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
+pub(super) fn run(program: &mut Program, groups: &Groups, originals: &mut Originals) -> bool {
     let mut callers: Vec<Vec<FuncId>> = vec![Vec::new(); groups.list.len()];
     for (id, function) in &program.functions {
         for callee in function.body.callees() {
@@ -30,7 +31,7 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     for (group, callers) in groups.list.values().zip(&mut callers) {
         callers.dedup();
         if let Some(state) = state_params(program, group) {
-            specialise(program, &mut evaluator, &state, callers);
+            originals.extend(specialise(program, &mut evaluator, &state, callers));
         }
     }
     program.functions.len() > before
@@ -65,7 +66,13 @@ fn state_params(program: &Program, group: &Group) -> Option<State> {
     Some(group.members.iter().map(of_member).collect())
 }
 
-fn specialise(program: &mut Program, evaluator: &mut Evaluator, state: &State, callers: &[FuncId]) {
+/// Returns the original of each copy that it adds.
+fn specialise(
+    program: &mut Program,
+    evaluator: &mut Evaluator,
+    state: &State,
+    callers: &[FuncId],
+) -> Originals {
     let mut instances = Vec::new();
     for &caller in callers {
         program.functions[caller].body.visit(&mut |step| {
@@ -78,7 +85,7 @@ fn specialise(program: &mut Program, evaluator: &mut Evaluator, state: &State, c
             }
         });
     }
-    let Some(copies) = close(program, evaluator, state, &mut instances) else { return };
+    let Some(copies) = close(program, evaluator, state, &mut instances) else { return Vec::new() };
     let ids: Vec<FuncId> = copies.into_iter().map(|copy| program.functions.push(copy)).collect();
     for &id in callers.iter().chain(&ids) {
         program.functions[id].body.visit_mut(&mut |step| {
@@ -93,6 +100,7 @@ fn specialise(program: &mut Program, evaluator: &mut Evaluator, state: &State, c
             }
         });
     }
+    instances.into_iter().map(|(original, _)| original).collect()
 }
 
 /// Copies each instance and adds those that the copies call. `None` if that does not end soon.

@@ -6,44 +6,43 @@
 use cranelift_entity::EntityRef;
 
 use super::order::defined;
+use super::tables::{self, Originals};
 use crate::meanings::Meanings;
 use crate::{FuncId, Function, Group, Groups, Op, Program};
 
 /// Returns whether anything changed. The functions that it adds are the fallbacks.
-pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
+pub(super) fn run(program: &mut Program, groups: &Groups, originals: &mut Originals) -> bool {
     let meanings = Meanings::reached_from(program, groups, &defined(program));
     let before = groups.list.values().any(Group::is_tabulated).then(|| program.clone());
-    let changed = substitute(program, groups.list.values(), &meanings);
+    let changed = substitute(program, groups.list.values(), &meanings, originals);
     let Some(before) = before.filter(|_| changed) else { return changed };
 
     // A table may rest on a callee's giving a prefix in the same storage, which its meaning need not do.
-    let after = Groups::of(program);
-    let lacks_table = |id: &FuncId| after.group_of(*id).branching && !after.group_of(*id).is_tabulated();
-    let mut pending: Vec<FuncId> = groups
-        .list
-        .values()
-        .filter(|group| group.is_tabulated())
-        .flat_map(|group| &group.members)
-        .copied()
-        .filter(lacks_table)
-        .collect();
+    let mut pending = tables::lost(groups, program, &Groups::of(program), originals);
     if pending.is_empty() {
         return true;
     }
     *program = before;
+    originals.clear();
     let mut is_spared = vec![false; program.functions.len()];
     while let Some(id) = pending.pop() {
         if !std::mem::replace(&mut is_spared[id.index()], true) {
             pending.extend(program.functions[id].body.callees());
         }
     }
-    substitute(program, groups.list.values().filter(|group| !is_spared[group.members[0].index()]), &meanings)
+    substitute(
+        program,
+        groups.list.values().filter(|group| !is_spared[group.members[0].index()]),
+        &meanings,
+        originals,
+    )
 }
 
 fn substitute<'g>(
     program: &mut Program,
     groups: impl Iterator<Item = &'g Group>,
     meanings: &Meanings,
+    originals: &mut Originals,
 ) -> bool {
     let mut changed = false;
     for group in groups {
@@ -54,7 +53,7 @@ fn substitute<'g>(
             bodies.extend(meanings.guarded(program, id, copy).map(|function| (id, function)));
         }
         if bodies.iter().any(|(id, _)| meanings.exact(*id).is_none()) {
-            copy_group(program, group, |program, id| {
+            copy_group(program, group, originals, |program, id| {
                 let function = program.functions[id].clone();
                 Function { name: format!("{}.fallback", function.name), ..function }
             });
@@ -70,9 +69,11 @@ fn substitute<'g>(
 pub(super) fn copy_group(
     program: &mut Program,
     group: &Group,
+    originals: &mut Originals,
     mut copy: impl FnMut(&Program, FuncId) -> Function,
 ) -> Vec<FuncId> {
     let mut copies = Vec::new();
+    originals.extend(&group.members);
     for &id in &group.members {
         let function = Function { defined: false, ..copy(program, id) };
         copies.push(program.functions.push(function));

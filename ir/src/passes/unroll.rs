@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::constants::Constants;
 use super::order::{callees_first, defined};
 use super::simplify::on_constants;
+use super::tables::Originals;
 use crate::analysis::ranges::{Known, Memory, Range, Signatures};
 use crate::{Block, Flow, FuncId, Function, Group, GroupId, Groups, Op, Program, Var};
 
@@ -46,6 +47,7 @@ impl Unroller {
         &mut self,
         program: &mut Program,
         groups: &Groups,
+        originals: &mut Originals,
         is_fallback: &dyn Fn(FuncId) -> bool,
     ) -> bool {
         let mut signatures = None;
@@ -75,6 +77,7 @@ impl Unroller {
                     let signatures =
                         signatures.get_or_insert_with(|| Signatures::of(program, groups, &defined(program)));
                     let function = self.write_out(program, groups, signatures, &instance);
+                    originals.extend(function.is_some().then_some(instance.0));
                     self.tried
                         .insert(instance.clone(), function.map(|function| program.functions.push(function)));
                 }

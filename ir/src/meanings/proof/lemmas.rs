@@ -67,10 +67,13 @@ impl Path<'_> {
         }
     }
 
-    /// A number below `2^e` is no longer than `e`.
+    /// A number below `2^e` is no longer than `e`, and one that is not 0 has a bit.
     fn compare_lengths(&mut self) {
         let powers = self.powers.clone();
         for (value, length) in self.lengths.clone() {
+            if self.follows(&(value.clone() - 1)) {
+                self.note(length.clone() - 1);
+            }
             for (exponent, power) in
                 powers.iter().filter(|(exponent, _)| exponent.varying() != length.varying())
             {

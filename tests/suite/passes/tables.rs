@@ -1,0 +1,68 @@
+//! Optimisation never makes a recursion exponential.
+
+use cbcc::BigUint;
+use cbcc_ir::{Group, Groups, Optimisations};
+use cbcc_pipeline::{Complexity, Engine};
+use rand::seq::IndexedRandom;
+
+use crate::meanings::reference::evaluate;
+use crate::support::{analyse, call, compile, for_seeds};
+
+fn has_exponential_group(groups: &Groups) -> bool {
+    groups.list.values().any(|group: &Group| group.branching && !group.is_tabulated())
+}
+
+#[test]
+fn a_copy_for_a_constant_keeps_its_table() {
+    for (passed, constant) in [("n", "0x1_0000_0000_0000_0000_0000_0001"), ("n >> x", "1001")] {
+        let program = analyse(&format!(
+            "fn g(0, n; y) = cond(y, 2, n + 1, n + 3)
+            fn g(s[_](x), n; y) = cond(g(x, n; {passed}), 0, g(x, n; p(y)), 1)
+            fn main(x) = g(x, {constant}; 5)"
+        ));
+        let main = program.find(None).unwrap();
+        assert_eq!(program.verdict(main).complexity, Complexity::Polynomial);
+        assert!(!has_exponential_group(program.lower(&[main], Optimisations::ALL, false).unwrap().groups()));
+        let [jit, interp] = [Engine::Jit, Engine::Interp]
+            .map(|engine| call(&compile(&program, main, engine), &[u64::MAX.into()]));
+        assert_eq!(jit, interp);
+    }
+}
+
+#[test]
+fn random_tabulated_groups_keep_their_tables_and_their_values() {
+    const SAFE: [&str; 9] =
+        ["n", "p(y)", "y", "n >> x", "chop(x; n)", "chop(0xff; y)", "half(n)", "7", "min(n, x)"];
+    const NORMAL: [&str; 4] = ["x", "p(x)", "half(x)", "x >> n"];
+    const CONSTANTS: [&str; 5] = ["0", "1", "1001", "0x1_0000_0000_0000_0000_0000_0001", "x"];
+    let mut tabulated = 0;
+    for_seeds(40, |rng| {
+        let mut pick = |choices: &[&'static str]| *choices.choose(rng).unwrap();
+        let [first, second, third] =
+            [(); 3].map(|()| format!("{}({}, n; {})", pick(&["g", "h"]), pick(&NORMAL), pick(&SAFE)));
+        let source = format!(
+            "import std
+            fn half(0) = 0  fn half(s[_](x)) = chop(1; s0(x))
+            fn g(0, n; y) = cond(y, 2, n + 1, n + 3)
+            fn g(s[_](x), n; y) = cond({first}, 0, {second}, 1)
+            fn h(0, n; y) = y
+            fn h(s[_](x), n; y) = cond(n, 1, {third}, g(x, n; y))
+            fn main(x) = g(x, {}; {})",
+            pick(&CONSTANTS),
+            pick(&CONSTANTS)
+        );
+        let program = analyse(&source);
+        let main = program.find(None).unwrap();
+        let plain = program.lower(&[main], Optimisations::NONE, false).unwrap();
+        let optimised = program.lower(&[main], Optimisations::ALL, false).unwrap();
+        if !has_exponential_group(plain.groups()) {
+            assert!(!has_exponential_group(optimised.groups()), "{source}");
+            tabulated += plain.groups().list.values().filter(|group| group.is_tabulated()).count();
+        }
+        let args = [BigUint::from(45_u8)];
+        let [before, after] =
+            [plain, optimised].map(|lowered| evaluate(lowered.program(), lowered.entries()[0], &args));
+        assert!(before.is_none() || before == after, "{source}");
+    });
+    assert!(tabulated > 0);
+}
