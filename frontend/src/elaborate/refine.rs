@@ -10,16 +10,20 @@
 //! `cond_box`. They compute the same, since all that they leave out is unreachable.
 //!
 //! The copies can be many, so the search has a budget in proportion to the proof. They also split one
-//! recursion into several, so they are kept only if the kernel's verdict on them is better.
+//! recursion into several, so they are kept only if the kernel's verdict on them is better, or if they
+//! leave one recursion with fewer calls, as where a call passes 0 to a function that then returns at once.
 
+mod copies;
 mod knowledge;
-mod states;
+mod search;
+mod state;
 
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Landmark};
 use crate::{Checked, Condition, Conditions, Node, NodeId, kernel};
-use states::{Copies, Strategy};
+use copies::Copies;
+use search::Strategy;
 
 /// Checks the derivation in `builder`, and improves it where that helps. The first `roots` nodes stay
 /// where they are, and `builder` keeps all but the derivation.
@@ -42,7 +46,7 @@ fn check_steps(builder: &mut Builder) -> Checked {
     kernel::check(std::mem::take(&mut builder.derivation)).expect("the elaborator builds only correct steps")
 }
 
-/// Tries `strategy` on each group that fails a condition, and says whether any gained by it.
+/// Tries `strategy` on each group, and says whether any gained by it.
 fn round(builder: &mut Builder, checked: Checked, roots: usize, strategy: Strategy) -> (Checked, bool) {
     let candidates = candidates(builder, &checked, roots, strategy);
     if candidates.is_empty() {
@@ -50,20 +54,21 @@ fn round(builder: &mut Builder, checked: Checked, roots: usize, strategy: Strate
     }
     builder.derivation = checked.into_derivation();
     let mut built = Vec::new();
-    for copies in candidates {
+    for (copies, is_smaller) in candidates {
         // A copy that is past a limit is never referred to, and goes with the other leftovers.
-        built.extend(copies.build(builder).ok());
+        built.extend(copies.build(builder).ok().map(|pairs| (pairs, is_smaller)));
     }
-    let copies = built.iter().flatten().map(|&(_, copy)| copy);
+    let copies = built.iter().flat_map(|(pairs, _)| pairs).map(|&(_, copy)| copy);
     let moved = keep_reached(builder, roots, copies.collect(), &FxHashMap::default());
     let checked = check_steps(builder);
 
     let mut adopted = FxHashMap::default();
-    for pairs in built {
+    for (pairs, is_smaller) in built {
         let verdicts = || {
             pairs.iter().map(|&(root, copy)| [root, moved[copy.index()]].map(|node| checked.verdict(node)))
         };
-        if verdicts().any(|[old, new]| gains(new, old)) && !verdicts().any(|[old, new]| gains(old, new)) {
+        let is_better = is_smaller || verdicts().any(|[old, new]| gains(new, old));
+        if is_better && !verdicts().any(|[old, new]| gains(old, new)) {
             adopted.extend(pairs.iter().map(|&(root, copy)| (moved[copy.index()], root)));
         }
     }
@@ -81,26 +86,33 @@ fn gains(one: Conditions, other: Conditions) -> bool {
     Condition::ALL.into_iter().any(|condition| one.holds(condition) && !other.holds(condition))
 }
 
-/// The copies for each group that fails a condition, where they differ from it in a way that may help.
-fn candidates(builder: &Builder, checked: &Checked, roots: usize, strategy: Strategy) -> Vec<Copies> {
-    let mut failing: Vec<(u32, NodeId)> = (0..roots)
-        .map(NodeId::at)
-        .filter(|&root| !checked.verdict(root).all_hold())
-        .filter_map(|root| Some((builder.groups[root.index()]?, root)))
-        .collect();
-    if failing.is_empty() {
-        return Vec::new();
-    }
-    failing.sort_unstable();
+/// The copies for each group that they may help, and whether they make its recursion smaller.
+fn candidates(builder: &Builder, checked: &Checked, roots: usize, strategy: Strategy) -> Vec<(Copies, bool)> {
     let mut sizes = vec![0; roots];
     for &group in builder.groups.iter().flatten() {
         sizes[group as usize] += 1;
     }
-    let explore = |members: &[(u32, NodeId)]| {
-        let roots: Vec<NodeId> = members.iter().map(|&(_, root)| root).collect();
-        Copies::explore(checked, builder, &roots, strategy, sizes[members[0].0 as usize])
-    };
-    failing.chunk_by(|one, other| one.0 == other.0).filter_map(explore).collect()
+    let mut members = vec![Vec::new(); roots];
+    for root in (0..roots).map(NodeId::at).filter(|&root| search::is_of_interest(checked, root)) {
+        if let Some(group) = builder.groups[root.index()] {
+            members[group as usize].push(root);
+        }
+    }
+    let mut candidates = Vec::new();
+    for (members, size) in members.iter().zip(sizes) {
+        let fails = members.iter().any(|&root| !checked.verdict(root).all_hold());
+        if members.is_empty() || !fails && strategy == Strategy::AllFacts {
+            continue;
+        }
+        let Some((copies, may_help)) = search::explore(checked, builder, members, strategy, size) else {
+            continue;
+        };
+        let is_smaller = strategy == Strategy::Constants && copies.shrink_the_recursion(checked, builder);
+        if is_smaller || fails && may_help {
+            candidates.push((copies, is_smaller));
+        }
+    }
+    candidates
 }
 
 /// Replaces each premise in `aliases`, and drops the nodes that neither a root nor one of `others` reaches.

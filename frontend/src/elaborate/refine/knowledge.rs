@@ -2,6 +2,9 @@
 
 use cbcc_runtime::Number;
 
+/// A number no longer than this is worth a branch for each of its values.
+const FEW_BITS: u32 = 6;
+
 /// Bounds on a number's length, and some of its last 64 bits.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Knowledge {
@@ -20,31 +23,48 @@ impl Knowledge {
         Self::NONE.with_value(0, number).expect("nothing contradicts it")
     }
 
-    pub fn is_zero(self) -> bool {
-        self.most == 0
-    }
-
     pub fn is_positive(self) -> bool {
         self.least > 0
     }
 
-    /// Whether the number itself is known.
-    pub fn is_constant(self) -> bool {
-        self.least == self.most && self.known.trailing_ones() >= self.most
+    /// The number itself, if that is known.
+    pub fn constant(self) -> Option<u64> {
+        (self.least == self.most && self.known.trailing_ones() >= self.most).then_some(self.ones)
+    }
+
+    /// The depth of the last bit that is not known, if the number has only a few.
+    pub fn first_unknown_of_few(self) -> Option<usize> {
+        (self.most <= FEW_BITS && self.constant().is_none()).then_some(self.known.trailing_ones() as usize)
+    }
+
+    /// The same once the number less `depth` bits is found to be 0, even or odd, where it can be.
+    pub fn looked_at(self, depth: u32, heeds_bit: bool) -> [Option<Self>; 3] {
+        let [even, odd] = [false, true].map(|bit| self.with_bit(depth, heeds_bit.then_some(bit)));
+        [self.at_most(depth), even, odd]
     }
 
     /// The same once the number is found to have at most `length` bits, unless it cannot.
-    pub fn at_most(self, length: u32) -> Option<Self> {
-        (self.least <= length).then_some(Self { most: self.most.min(length), ..self })
+    fn at_most(self, length: u32) -> Option<Self> {
+        let shorter = (self.least <= length).then_some(Self { most: self.most.min(length), ..self })?;
+        shorter.with_leading_one()
     }
 
     /// The same once it is found to have a bit at `depth`, and perhaps which.
-    pub fn with_bit(self, depth: u32, bit: Option<bool>) -> Option<Self> {
+    fn with_bit(self, depth: u32, bit: Option<bool>) -> Option<Self> {
         let longer = (depth < self.most).then_some(Self { least: self.least.max(depth + 1), ..self })?;
-        let (Some(bit), Some(mask)) = (bit, 1_u64.checked_shl(depth)) else { return Some(longer) };
+        bit.map_or(Some(longer), |bit| longer.noting(depth, bit))?.with_leading_one()
+    }
+
+    /// A number of known length begins with 1.
+    fn with_leading_one(self) -> Option<Self> {
+        if self.least == self.most && self.least > 0 { self.noting(self.least - 1, true) } else { Some(self) }
+    }
+
+    fn noting(self, depth: u32, bit: bool) -> Option<Self> {
+        let mask = 1_u64.unbounded_shl(depth);
         let ones = if bit { mask } else { 0 };
         let agrees = self.known & mask == 0 || self.ones & mask == ones;
-        agrees.then_some(Self { known: self.known | mask, ones: self.ones | ones, ..longer })
+        agrees.then_some(Self { known: self.known | mask, ones: self.ones | ones, ..self })
     }
 
     /// The same once it is found to be `number`, less `depth` bits.
