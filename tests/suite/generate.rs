@@ -4,7 +4,10 @@ pub mod automata;
 pub mod equations;
 pub mod large;
 pub mod meaning;
+pub mod notation;
 pub mod proofs;
+pub mod shrinking;
+mod spelling;
 
 use cbcc::BigUint;
 use rand::Rng;

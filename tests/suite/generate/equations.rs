@@ -17,7 +17,9 @@ pub fn equations(rng: &mut impl Rng, promise: System) -> Equations {
             let (normal, safe) = if generator.rng.random_bool(0.8) { usual } else { shape(generator.rng) };
             generator.functions.push(Function { normal, arity: normal + safe, clauses: Vec::new() });
         }
-        (generator.group..generator.functions.len()).for_each(|function| generator.clauses(function));
+        for function in generator.group..generator.functions.len() {
+            generator.clauses(function);
+        }
     }
     Equations(generator.functions)
 }
@@ -44,8 +46,6 @@ struct Argument {
     names: Vec<(usize, usize)>,
     /// The last bits, as far as the enclosing patterns show them.
     known: Vec<Bit>,
-    /// How many bits the tests so far may have looked at.
-    tested: usize,
 }
 
 struct Generator<'r, R> {
@@ -60,13 +60,8 @@ struct Generator<'r, R> {
 impl<R: Rng> Generator<'_, R> {
     fn clauses(&mut self, function: usize) {
         let Function { normal, arity, .. } = self.functions[function];
-        let mut tested = vec![0; arity];
         for left in (0..self.rng.random_range(2..=5)).rev() {
-            let mut scope = Scope {
-                normal,
-                arguments: tested.iter().map(|&tested| Argument { tested, ..Argument::default() }).collect(),
-                ..Scope::default()
-            };
+            let mut scope = Scope { normal, arguments: vec![Argument::default(); arity], ..Scope::default() };
             let pattern = |column: usize| {
                 let sort = if column < normal { Sort::Normal } else { Sort::Safe };
                 let bits = if left == 0 {
@@ -77,7 +72,6 @@ impl<R: Rng> Generator<'_, R> {
                 self.pattern(&mut scope, Some((column, 0)), sort, bits, left > 0)
             };
             let patterns = (0..arity).map(pattern).collect();
-            tested = scope.arguments.iter().map(|argument| argument.tested).collect();
             let body = self.expr(&scope, 3, Sort::Safe, true).0;
             self.functions[function].clauses.push((patterns, body));
         }
@@ -92,7 +86,6 @@ impl<R: Rng> Generator<'_, R> {
         bits: usize,
         may_end: bool,
     ) -> Pattern {
-        let mut depth = 0;
         let inner = if bits > 0 {
             let bit = match self.rng.random_range(0..4) {
                 0 => Bit::Any,
@@ -105,7 +98,6 @@ impl<R: Rng> Generator<'_, R> {
             {
                 scope.arguments[argument].known.push(bit);
             }
-            depth = 1;
             Pattern::Succ(
                 bit,
                 self.pattern(
@@ -118,23 +110,18 @@ impl<R: Rng> Generator<'_, R> {
                 .into(),
             )
         } else if may_end && self.rng.random_bool(0.12) {
-            let number = [0_u64, 0, 0, 1, 2, 5][self.rng.random_range(0..6)];
-            depth = 65 - number.leading_zeros() as usize;
-            Pattern::Number(number)
+            Pattern::Number([0, 0, 0, 1, 2, 5][self.rng.random_range(0..6)])
         } else {
             Pattern::Any
         };
-        if let Some((argument, dropped)) = place.filter(|_| depth > 0) {
-            scope.arguments[argument].tested = scope.arguments[argument].tested.max(dropped + depth);
-        }
         if !self.rng.random_bool(if matches!(inner, Pattern::Any) { 0.95 } else { 0.3 }) {
             return inner;
         }
         let variable = self.fresh();
         scope.variables.push((variable, sort));
-        place
-            .into_iter()
-            .for_each(|(argument, dropped)| scope.arguments[argument].names.push((variable, dropped)));
+        if let Some((argument, dropped)) = place {
+            scope.arguments[argument].names.push((variable, dropped));
+        }
         Pattern::Named(variable, inner.into())
     }
 
@@ -189,7 +176,7 @@ impl<R: Rng> Generator<'_, R> {
                     ..scope.clone()
                 };
                 let (body, sort) = self.expr(&scope, depth - 1, most, turns[1]);
-                (Expr::Let(variable, [value, body].into()), sort)
+                (Expr::Let(vec![variable], [value, body].into()), sort)
             }
             _ => self.conditional(scope, depth, most, may_recurse),
         }
@@ -209,7 +196,6 @@ impl<R: Rng> Generator<'_, R> {
     }
 
     fn conditional(&mut self, scope: &Scope, depth: usize, most: Sort, may_recurse: bool) -> (Expr, Sort) {
-        let mut scope = scope.clone();
         let argument =
             self.rng.random_range(0..if most == Sort::Safe { scope.arguments.len() } else { scope.normal });
         let dropped = self.rng.random_range(0..=scope.arguments[argument].known.len() + 1);
@@ -217,7 +203,7 @@ impl<R: Rng> Generator<'_, R> {
         let place = prefix.is_some().then_some((argument, dropped));
         let (tested, tested_sort) = match prefix {
             Some(prefix) => (prefix, if argument < scope.normal { Sort::Normal } else { Sort::Safe }),
-            None => self.expr(&scope, depth - 1, most, may_recurse),
+            None => self.expr(scope, depth - 1, most, may_recurse),
         };
         let may_recurse = may_recurse && (place.is_some() || self.promise != System::Cb);
         let (is_cond, mut sort, mut arms) = (self.rng.random_bool(0.3), tested_sort, Vec::new());
@@ -225,7 +211,6 @@ impl<R: Rng> Generator<'_, R> {
             let mut inner = scope.clone();
             let pattern = if is_cond {
                 if let Some(argument) = place.map(|(argument, _)| &mut inner.arguments[argument]) {
-                    argument.tested = argument.tested.max(dropped + 1);
                     argument.known.extend(
                         (left < 2 && argument.known.len() == dropped).then_some(Bit::Fixed(left == 0)),
                     );
@@ -235,11 +220,6 @@ impl<R: Rng> Generator<'_, R> {
                 let bits = if left == 0 { 0 } else { self.rng.random_range(1..=2) };
                 self.pattern(&mut inner, place, tested_sort, bits, left > 0)
             };
-            scope
-                .arguments
-                .iter_mut()
-                .zip(&inner.arguments)
-                .for_each(|(outer, inner)| outer.tested = inner.tested);
             let (body, body_sort) = self.expr(&inner, depth - 1, most, may_recurse);
             sort = sort.max(body_sort);
             arms.push((pattern, body));
@@ -259,7 +239,9 @@ impl<R: Rng> Generator<'_, R> {
         let mut sources =
             [(0..scope.normal).collect::<Vec<_>>(), (scope.normal..scope.arguments.len()).collect()];
         if !is_free && self.rng.random_bool(0.3) {
-            sources.iter_mut().for_each(|sources| sources.shuffle(self.rng));
+            for sources in &mut sources {
+                sources.shuffle(self.rng);
+            }
         }
         let (mut arguments, mut sort, mut is_shorter) =
             (Vec::new(), Sort::Recursive, self.promise == System::Regular);
@@ -284,11 +266,7 @@ impl<R: Rng> Generator<'_, R> {
             }
             let prefix = source.filter(|_| self.rng.random_bool(0.93)).and_then(|&source| {
                 let argument = &scope.arguments[source];
-                let least = if self.promise == System::Cb {
-                    argument.tested
-                } else {
-                    self.rng.random_range(0..=2 * argument.known.len()).min(argument.known.len())
-                };
+                let least = self.rng.random_range(0..=2 * argument.known.len()).min(argument.known.len());
                 let dropped = least + usize::from(self.rng.random_bool(0.1));
                 let prefix = self.prefix(argument, dropped)?;
                 is_shorter |=
