@@ -1,12 +1,14 @@
 //! Turns a program's text into one derivation, and has the kernel check it.
 
 mod builder;
+mod clocked;
 mod equations;
 mod expand;
 mod proofs;
 mod refine;
 mod written_rules;
 
+use cbcc_ir::bounds::Expression;
 use cbcc_ir::graph;
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
@@ -20,10 +22,10 @@ pub use written_rules::rule_names;
 use crate::definitions::{Body, Definitions, arity_in_words, width_in_words};
 use crate::{
     Checked, DefId, Definition, Diagnostic, FileId, Form, Import, Loader, NodeId, Request, Rule, Sources,
-    Test, capacity, imports, kernel, normalise_name, suggest,
+    Test, capacity, imports, normalise_name, suggest,
 };
 
-/// A program that has passed the kernel, with the names and places that messages need.
+/// A program that has passed the with the names and places that messages need.
 #[derive(Debug)]
 pub struct Module {
     /// The coderivations of all its definitions.
@@ -40,6 +42,8 @@ pub struct Module {
     pub last: Option<DefId>,
     /// The expression that was requested.
     pub expression: Option<DefId>,
+    /// The file of the standard library, if it was read.
+    pub(crate) std: Option<FileId>,
     /// Whether [`Module::in_paper_rules`] made it.
     pub(crate) is_expanded: bool,
     /// By node.
@@ -56,31 +60,39 @@ impl Module {
 
     /// The same program, with the paper's rules alone in all that `entry` reaches.
     pub fn in_paper_rules(&self, entry: DefId) -> Result<Self, TooManyRules> {
-        let too_many = TooManyRules(capacity::EXPANDED_RULES);
-        let derivation = self.checked.derivation().clone();
-        let mut builder = Builder::resume(derivation, self.origins.clone(), self.landmarks.clone());
-        expand::expand(&self.checked, &mut builder, entry.root()).map_err(|_| too_many)?;
-        let Builder { derivation, origins, landmarks, .. } = builder;
-        let reached = derivation.reached_from([entry.root()]);
-        let spelt_out = |(id, node): (NodeId, &crate::Node)| match node.rule {
-            _ if !reached[id.index()] => 0,
-            Rule::Numeral(index) => derivation.numerals[index as usize].bits(),
-            _ => 0,
-        };
-        if derivation.nodes.iter().map(spelt_out).sum::<u64>() > capacity::EXPANDED_RULES as u64 {
-            return Err(too_many);
-        }
-        Ok(Self {
-            checked: kernel::check(derivation).expect("the expansion builds only correct steps"),
+        let mut builder = self.builder();
+        expand::expand(&self.checked, &mut builder, entry.root())
+            .map_err(|_| TooManyRules(capacity::EXPANDED_RULES))?;
+        Ok(Self { is_expanded: true, ..self.with(builder) })
+    }
+
+    /// The same program, in which each of `entries` has a clocked proof.
+    ///
+    /// Each comes with a bound on its recursive calls, and reaches no oracle that has a normal argument.
+    pub fn clocked(&self, entries: &[(DefId, &Expression)]) -> Result<Self, TooManyRules> {
+        let mut builder = self.builder();
+        clocked::add_clocks(&self.checked, &mut builder, entries)
+            .map_err(|_| TooManyRules(capacity::RULES))?;
+        Ok(self.with(builder))
+    }
+
+    fn builder(&self) -> Builder {
+        Builder::resume(self.checked.derivation().clone(), self.origins.clone(), self.landmarks.clone())
+    }
+
+    /// The same definitions with the proofs in `builder`.
+    fn with(&self, mut builder: Builder) -> Self {
+        builder.keep_reached(self.definitions.len(), Vec::new(), &FxHashMap::default());
+        Self {
+            checked: builder.check(),
             definitions: self.definitions.clone(),
             tests: self.tests.clone(),
             oracles: self.oracles.clone(),
             scope: self.scope.clone(),
-            is_expanded: true,
-            origins,
-            landmarks,
+            origins: builder.origins,
+            landmarks: builder.landmarks,
             ..*self
-        })
+        }
     }
 }
 
@@ -143,6 +155,7 @@ pub fn load_with(
         scope,
         last,
         expression,
+        std: files.std,
         is_expanded: false,
         origins,
         landmarks,

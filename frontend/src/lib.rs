@@ -23,8 +23,6 @@ pub mod syntax;
 mod translate;
 pub mod views;
 
-#[doc(hidden)]
-pub use capacity as limits;
 pub use definitions::{DefId, Definition, Form, Spelling, Test, parameter_names};
 pub use derivation::{Derivation, Node, NodeId, Prefix, Rule, Sequent};
 pub use diagnostic::{Code, Diagnostic, Severity};

@@ -11,6 +11,7 @@
 //! without the feature `native` it can run anywhere, a browser included.
 
 mod analysed;
+mod clocked;
 mod clocks;
 mod error;
 mod executable;

@@ -1,5 +1,7 @@
 //! Builds a derivation from the conclusion up, and remembers where each step came from.
 
+mod finish;
+
 use std::iter::repeat_n;
 
 use cbcc_runtime::Number;

@@ -39,7 +39,7 @@ struct State {
 
 /// Replaces all that `entry` reaches, in `builder`, which holds a copy of what `checked` does.
 pub(super) fn expand(checked: &Checked, builder: &mut Builder, entry: NodeId) -> Build<()> {
-    let limit = builder.derivation.nodes.len() + capacity::EXPANDED_RULES;
+    let mut limit = builder.derivation.nodes.len() + capacity::EXPANDED_RULES;
     let mut expansion = Expansion {
         checked,
         builder,
@@ -52,6 +52,10 @@ pub(super) fn expand(checked: &Checked, builder: &mut Builder, entry: NodeId) ->
         arguments: vec![WHOLE; checked.derivation().nodes[entry].sequent.arity()],
     })?;
     while let Some((hole, state)) = expansion.pending.pop() {
+        // A numeral is spelt out when it is written.
+        if let Rule::Numeral(index) = expansion.original(&state).rule {
+            limit = limit.saturating_sub(checked.derivation().numerals[index as usize].bits() as usize);
+        }
         if expansion.builder.derivation.nodes.len() > limit {
             return Err(TooLarge::Rules(expansion.span(&state)));
         }

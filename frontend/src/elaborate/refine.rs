@@ -20,15 +20,15 @@ mod state;
 
 use rustc_hash::FxHashMap;
 
-use super::builder::{Builder, Landmark};
-use crate::{Checked, Condition, Conditions, Node, NodeId, kernel};
+use super::builder::Builder;
+use crate::{Checked, Condition, Conditions, NodeId};
 use copies::Copies;
 use search::Strategy;
 
 /// Checks the derivation in `builder`, and improves it where that helps. The first `roots` nodes stay
 /// where they are, and `builder` keeps all but the derivation.
 pub(super) fn check(builder: &mut Builder, roots: usize) -> Checked {
-    let mut checked = check_steps(builder);
+    let mut checked = builder.check();
     for strategy in [Strategy::AllFacts, Strategy::Constants] {
         // A group's gain may show only once those that it calls have had theirs.
         for _ in 0..2 {
@@ -40,10 +40,6 @@ pub(super) fn check(builder: &mut Builder, roots: usize) -> Checked {
         }
     }
     checked
-}
-
-fn check_steps(builder: &mut Builder) -> Checked {
-    kernel::check(std::mem::take(&mut builder.derivation)).expect("the elaborator builds only correct steps")
 }
 
 /// Tries `strategy` on each group, and says whether any gained by it.
@@ -59,8 +55,8 @@ fn round(builder: &mut Builder, checked: Checked, roots: usize, strategy: Strate
         built.extend(copies.build(builder).ok().map(|pairs| (pairs, is_smaller)));
     }
     let copies = built.iter().flat_map(|(pairs, _)| pairs).map(|&(_, copy)| copy);
-    let moved = keep_reached(builder, roots, copies.collect(), &FxHashMap::default());
-    let checked = check_steps(builder);
+    let moved = builder.keep_reached(roots, copies.collect(), &FxHashMap::default());
+    let checked = builder.check();
 
     let mut adopted = FxHashMap::default();
     for (pairs, is_smaller) in built {
@@ -77,8 +73,8 @@ fn round(builder: &mut Builder, checked: Checked, roots: usize, strategy: Strate
         builder.derivation.nodes[root] = builder.derivation.nodes[copy];
         builder.origins[root.index()] = builder.origins[copy.index()];
     }
-    keep_reached(builder, roots, Vec::new(), &adopted);
-    (check_steps(builder), !adopted.is_empty())
+    builder.keep_reached(roots, Vec::new(), &adopted);
+    (builder.check(), !adopted.is_empty())
 }
 
 /// Whether some condition holds in `one` and not in `other`.
@@ -113,38 +109,4 @@ fn candidates(builder: &Builder, checked: &Checked, roots: usize, strategy: Stra
         }
     }
     candidates
-}
-
-/// Replaces each premise in `aliases`, and drops the nodes that neither a root nor one of `others` reaches.
-/// Gives the new id of each node that stays.
-fn keep_reached(
-    builder: &mut Builder,
-    roots: usize,
-    others: Vec<NodeId>,
-    aliases: &FxHashMap<NodeId, NodeId>,
-) -> Vec<NodeId> {
-    let renamed = |node: &Node, rename: &dyn Fn(NodeId) -> NodeId| {
-        let premises: Vec<NodeId> = node.premises().iter().map(|&premise| rename(premise)).collect();
-        Node::new(node.rule, node.sequent, &premises)
-    };
-    if !aliases.is_empty() {
-        for node in builder.derivation.nodes.values_mut() {
-            *node = renamed(node, &|premise| aliases.get(&premise).copied().unwrap_or(premise));
-        }
-    }
-    let reached = builder.derivation.reached_from((0..roots).map(NodeId::at).chain(others));
-    let kept = || (0..reached.len()).filter(|&index| reached[index]);
-    let mut moved = vec![NodeId::at(0); reached.len()];
-    for (new, old) in kept().enumerate() {
-        moved[old] = NodeId::at(new);
-    }
-    let nodes = &builder.derivation.nodes;
-    builder.derivation.nodes =
-        kept().map(|old| renamed(&nodes[NodeId::at(old)], &|premise| moved[premise.index()])).collect();
-    builder.origins = kept().map(|old| builder.origins[old]).collect();
-    builder.groups = kept().map(|old| builder.groups[old]).collect();
-    let landmarks: Vec<(NodeId, Landmark)> =
-        builder.landmarks.drain().filter(|(old, _)| reached[old.index()]).collect();
-    builder.landmarks.extend(landmarks.into_iter().map(|(old, landmark)| (moved[old.index()], landmark)));
-    moved
 }

@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 use super::sketch::{Sketch, Step, merge_cases};
 use crate::capacity::CYCLE_NF_RULES;
 use crate::elaborate::{Landmark, TooManyRules as TooLarge};
+use crate::kernel::rules;
+use crate::names::{Namer, argument_list, counted};
 use crate::{Rule, deeper};
 
 pub(super) fn normal_form(sketch: Sketch<'_>) -> Result<Sketch<'_>, TooLarge> {
@@ -20,27 +22,36 @@ pub(super) fn normal_form(sketch: Sketch<'_>) -> Result<Sketch<'_>, TooLarge> {
     }
     let mut sketch = sketch.with_numerals_spelt_out(u64::MAX);
     let landmark = sketch.steps[0].landmark.clone().expect("the root has a name");
-    let root = skip_markers(&mut sketch.steps);
+    let targets = skip_markers(&mut sketch.steps);
     let classes = equal_subproofs(&sketch.steps);
+    let mut named = FxHashMap::default();
+    for (step, target) in sketch.steps.iter().zip(&targets) {
+        if let Some(landmark) = &step.landmark {
+            named.entry(classes[*target]).or_insert(landmark);
+        }
+    }
     let mut tree = Unfolding {
         graph: &sketch.steps,
         classes: &classes,
+        named: &named,
         steps: Vec::new(),
         below: FxHashMap::default(),
         oracles: FxHashMap::default(),
-        companions: Vec::new(),
+        turns: Vec::new(),
+        companions: BTreeMap::new(),
     };
-    tree.unfold(root)?;
-    let Unfolding { mut steps, mut companions, .. } = tree;
-    companions.sort_unstable();
-    companions.dedup();
-    for (number, companion) in companions.into_iter().enumerate() {
-        if steps[companion].rule != Rule::Dis {
-            steps.push(steps[companion].clone());
-            (steps[companion].rule, steps[companion].premises) = (Rule::Dis, vec![steps.len() - 1]);
+    tree.unfold(targets[0], landmark.params.clone())?;
+    let Unfolding { mut steps, companions, .. } = tree;
+    for (number, (index, Companion { name, params, buds })) in companions.into_iter().enumerate() {
+        if steps[index].rule != Rule::Dis {
+            steps.push(steps[index].clone());
+            (steps[index].rule, steps[index].premises) = (Rule::Dis, vec![steps.len() - 1]);
         }
-        steps[companion].landmark =
-            Some(Landmark { name: format!("c{number}"), is_global: false, ..landmark.clone() });
+        let name = name.unwrap_or_else(|| format!("c{number}"));
+        steps[index].landmark = Some(Landmark { name, is_global: false, ..landmark.clone() });
+        let params = argument_list(&params, steps[index].sequent.normal);
+        steps[index].remark =
+            Some(format!("({params}), with {} at {}", counted(buds.len(), "bud"), buds.join(", ")));
     }
     if matches!(steps[0].rule, Rule::Oracle(_)) && sketch.steps[0].rule != steps[0].rule {
         steps.push(steps[0].clone());
@@ -51,8 +62,8 @@ pub(super) fn normal_form(sketch: Sketch<'_>) -> Result<Sketch<'_>, TooLarge> {
 }
 
 /// Routes every premise past `dis` steps, but for one in each loop that has nothing else.
-/// Gives the step that the root leads to.
-fn skip_markers(steps: &mut [Step]) -> usize {
+/// Gives the step that each leads to.
+fn skip_markers(steps: &mut [Step]) -> Vec<usize> {
     let is_marker = |step: &Step| matches!(step.rule, Rule::Dis | Rule::Link);
     let mut targets: Vec<Option<usize>> =
         steps.iter().enumerate().map(|(index, step)| (!is_marker(step)).then_some(index)).collect();
@@ -78,7 +89,7 @@ fn skip_markers(steps: &mut [Step]) -> usize {
             step.premises.push(step.premises[1]);
         }
     }
-    targets[0].unwrap_or(0)
+    targets.into_iter().flatten().collect()
 }
 
 /// Numbers the steps so that two have one number exactly if they unfold to the same infinite tree.
@@ -132,19 +143,34 @@ fn equal_subproofs(steps: &[Step]) -> Vec<usize> {
 struct Unfolding<'a> {
     graph: &'a [Step],
     classes: &'a [usize],
+    /// By class, a definition or label that is in it.
+    named: &'a FxHashMap<usize, &'a Landmark>,
     steps: Vec<Step>,
-    /// By class, the steps of the tree that lie below the one being unfolded.
-    below: FxHashMap<usize, usize>,
+    /// By class, the steps of the tree that lie below the one being unfolded, and how many turns lead to each.
+    below: FxHashMap<usize, (usize, usize)>,
     /// An oracle is an item, so it stands once.
     oracles: FxHashMap<usize, usize>,
-    companions: Vec<usize>,
+    /// The premise taken at each step below that has several, counted from 1.
+    turns: Vec<usize>,
+    companions: BTreeMap<usize, Companion>,
+}
+
+#[derive(Default)]
+struct Companion {
+    name: Option<String>,
+    params: Vec<String>,
+    /// The turns that lead from it to each bud, as in `2.1`.
+    buds: Vec<String>,
 }
 
 impl Unfolding<'_> {
-    fn unfold(&mut self, index: usize) -> Result<usize, TooLarge> {
+    /// `params` name the arguments of the step, unless it is a definition's and has names of its own.
+    fn unfold(&mut self, index: usize, mut params: Vec<String>) -> Result<usize, TooLarge> {
         let (step, class, here) = (&self.graph[index], self.classes[index], self.steps.len());
-        if let Some(&companion) = self.below.get(&class) {
-            self.companions.push(companion);
+        if let Some(&(companion, turns)) = self.below.get(&class) {
+            let turns: Vec<String> = self.turns[turns..].iter().map(usize::to_string).collect();
+            let place = if turns.is_empty() { "the top".into() } else { turns.join(".") };
+            self.companions.entry(companion).or_default().buds.push(place);
             return Ok(companion);
         }
         if let Rule::Oracle(_) = step.rule {
@@ -156,13 +182,29 @@ impl Unfolding<'_> {
         if here == CYCLE_NF_RULES {
             return Err(TooLarge(CYCLE_NF_RULES));
         }
+        let landmark = self.named.get(&class);
+        if let Some(landmark) = landmark.filter(|landmark| landmark.is_global && here > 0) {
+            params.clone_from(&landmark.params);
+        }
         self.steps.push(Step { landmark: None, ..step.clone() });
-        self.below.insert(class, here);
+        self.below.insert(class, (here, self.turns.len()));
         let mut distinct: Vec<usize> = step.premises.iter().map(|&premise| self.classes[premise]).collect();
         merge_cases(&mut distinct);
-        let premises = step.premises[..distinct.len()].iter().map(|&premise| deeper(|| self.unfold(premise)));
-        self.steps[here].premises = premises.collect::<Result<_, _>>()?;
+        let (mut premises, turns) = (Vec::new(), self.turns.len());
+        for (position, &premise) in step.premises[..distinct.len()].iter().enumerate() {
+            let mut params = params.clone();
+            rules::carry(step.rule, step.sequent, position, &mut params, "r".into());
+            self.turns.extend((distinct.len() > 1).then_some(position + 1));
+            premises.push(deeper(|| self.unfold(premise, params))?);
+            self.turns.truncate(turns);
+        }
+        self.steps[here].premises = premises;
         self.below.remove(&class);
+        if let Some(companion) = self.companions.get_mut(&here) {
+            let mut namer = Namer::default();
+            companion.params = params.iter().map(|param| namer.claim(param, "'")).collect();
+            companion.name = landmark.map(|landmark| landmark.name.clone());
+        }
         Ok(here)
     }
 }

@@ -3,7 +3,9 @@
 use cbcc_runtime::Number;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::style::Calls;
 use crate::elaborate::Landmark;
+use crate::library::Helper;
 use crate::names::argument_list;
 use crate::{Condition, DefId, Module, NodeId, Rule, Sequent, Status};
 
@@ -11,8 +13,8 @@ use crate::{Condition, DefId, Module, NodeId, Rule, Sequent, Status};
 pub(super) struct Sketch<'m> {
     pub module: &'m Module,
     pub steps: Vec<Step>,
-    /// The first condition that fails. The steps of its witness are marked.
-    pub broken: Option<Condition>,
+    /// The first condition that fails, and the first step of its witness. All of those are marked.
+    pub broken: Option<(Condition, NodeId)>,
 }
 
 #[derive(Clone)]
@@ -26,10 +28,14 @@ pub(super) struct Step {
     pub node: NodeId,
     /// The premises that the offending loop takes from here.
     pub offends: Vec<usize>,
+    /// Whether it is a definition whose premises are left out.
+    pub is_folded: bool,
+    /// In a cycle normal form, a line on a companion's arguments and buds.
+    pub remark: Option<String>,
 }
 
 impl<'m> Sketch<'m> {
-    pub fn of(module: &'m Module, entry: DefId) -> Self {
+    pub fn of(module: &'m Module, entry: DefId, calls: Calls) -> Self {
         let nodes = &module.checked.derivation().nodes;
         let witness = Condition::ALL.into_iter().find_map(|condition| {
             match module.checked.verdict(entry.root()).status(condition) {
@@ -51,7 +57,9 @@ impl<'m> Sketch<'m> {
                     order.len() - 1
                 })
             };
-            let mut premises: Vec<usize> = nodes[node].premises().iter().map(number).collect();
+            let is_folded = is_folded(module, entry, node, calls);
+            let shown = if is_folded { &[] } else { nodes[node].premises() };
+            let mut premises: Vec<usize> = shown.iter().map(number).collect();
             let offends = (0..premises.len())
                 .filter(|&position| offending.contains(&(node, position)))
                 .map(|position| premises[position])
@@ -64,9 +72,11 @@ impl<'m> Sketch<'m> {
                 landmark: module.landmarks.get(&node).cloned(),
                 node,
                 offends,
+                is_folded,
+                remark: None,
             });
         }
-        Self { module, steps, broken: witness.map(|(condition, _)| condition) }
+        Self { module, steps, broken: witness.map(|(condition, cycle)| (condition, cycle[0].0)) }
     }
 
     /// The same proof with `s0` and `s1` steps for each numeral of up to `most` bits.
@@ -99,6 +109,16 @@ impl<'m> Sketch<'m> {
         uses
     }
 
+    /// What a picture calls a step that has a name. The function behind an operator goes by its symbol.
+    pub fn name(&self, step: &Step) -> Option<String> {
+        let landmark = step.landmark.as_ref()?;
+        let is_std = self.module.std == Some(self.module.definitions[landmark.owner].span.file);
+        let helper = Helper::TABLE.iter().find(|(_, name, _)| {
+            is_std && step.is_folded && landmark.name.trim_end_matches("_clocked") == *name
+        });
+        Some(helper.map_or_else(|| landmark.name.clone(), |(.., symbol)| format!("({symbol})")))
+    }
+
     /// The rule's name, or the numeral or oracle that it stands for.
     pub fn caption(&self, step: &Step) -> String {
         let derivation = self.module.checked.derivation();
@@ -119,16 +139,35 @@ impl<'m> Sketch<'m> {
 impl Step {
     /// `name(x; y)`, or only the name of a label.
     pub fn title(&self) -> Option<String> {
-        let Landmark { name, params, is_global, .. } = self.landmark.as_ref()?;
-        Some(if *is_global {
-            format!("{name}({})", argument_list(params, self.sequent.normal))
-        } else {
-            name.clone()
+        Some(format!("{}{}", self.landmark.as_ref()?.name, self.arguments()))
+    }
+
+    /// `(x; y)` for a definition, and nothing for any other step.
+    pub fn arguments(&self) -> String {
+        let landmark = self.landmark.as_ref().filter(|landmark| landmark.is_global);
+        landmark.map_or(String::new(), |landmark| {
+            format!("({})", argument_list(&landmark.params, self.sequent.normal))
         })
     }
 
     pub fn is_global(&self) -> bool {
         self.landmark.as_ref().is_some_and(|landmark| landmark.is_global)
+    }
+}
+
+/// Whether `node` is a called definition that `calls` folds.
+fn is_folded(module: &Module, entry: DefId, node: NodeId, calls: Calls) -> bool {
+    let Some(landmark) = module.landmarks.get(&node).filter(|landmark| landmark.is_global) else {
+        return false;
+    };
+    let file = |id: DefId| module.definitions[id].span.file;
+    let is_called = landmark.owner != entry && !module.checked.together(node, entry.root());
+    match calls {
+        Calls::FoldStd => {
+            is_called && module.std == Some(file(landmark.owner)) && module.std != Some(file(entry))
+        }
+        Calls::Fold => is_called,
+        Calls::Draw => false,
     }
 }
 

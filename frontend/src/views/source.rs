@@ -92,11 +92,21 @@ impl Writer<'_> {
             );
             return;
         }
-        _ = writeln!(self.out, "# {}", step.title().unwrap_or_default());
+        self.comment(
+            &step
+                .remark
+                .as_ref()
+                .map_or(step.title().unwrap_or_default(), |remark| format!("{name}{remark}")),
+            0,
+        );
         self.part(&format!("proof {name}"), item, 0);
         let mut written = 0;
         while let Some(&label) = self.labels.get(written) {
             self.out.push_str(if written == 0 { "\n  where\n" } else { ",\n" });
+            if let Some(remark) = &self.sketch.steps[label].remark {
+                let name = self.name(label);
+                self.comment(&format!("{name}{remark}"), 4);
+            }
             let head = format!("    {}", self.name(label));
             self.part(&head, label, 4);
             written += 1;
@@ -106,6 +116,18 @@ impl Writer<'_> {
             self.names[label] = None;
         }
         self.out.push_str("\n\n");
+    }
+
+    fn comment(&mut self, text: &str, indent: usize) {
+        _ = write!(self.out, "{:indent$}#", "");
+        for word in text.split(' ') {
+            if self.column() + word.chars().count() >= WIDTH {
+                self.new_line(indent);
+                self.out.push('#');
+            }
+            _ = write!(self.out, " {word}");
+        }
+        self.out.push('\n');
     }
 
     fn part(&mut self, head: &str, step: usize, indent: usize) {

@@ -210,32 +210,41 @@ impl Terms {
         self.entries.len() - 1
     }
 
-    /// The different terms directly inside `term`.
+    /// The terms directly inside `term`.
     fn parts(&self, term: &Term) -> Vec<TermId> {
-        let mut parts = match term {
+        match term {
             Term::Atoms(_) | Term::Call(_) | Term::Impossible => Vec::new(),
             Term::Succ(_, operand) => vec![*operand],
             Term::Let(first, body) => vec![self.local(*first).definition, *body],
             Term::Test { arms, .. } => arms.clone(),
-        };
-        parts.dedup();
-        parts
+        }
     }
 
-    /// The roots behind the terms that several others in `body` lead to.
+    /// The roots behind the terms in `body` that different sequences of tests lead to.
+    /// The even and the odd case of a test count as one, since they leave the same behind.
     pub fn roots_of_shared_terms(&self, body: TermId) -> FxHashSet<Root> {
-        let mut uses = vec![0; self.entries.len()];
-        uses[body] = 1;
+        // Each sequence has a number. A shared term starts a sequence of its own.
+        let mut sequences = FxHashMap::default();
+        let mut routes: Vec<Vec<usize>> = vec![Vec::new(); body + 1];
+        routes[body].push(usize::MAX);
         let mut pending = Vec::new();
-        // A term comes after its parts, so its count is final when it is reached.
+        // A term comes after its parts, so all routes to it are known when it is reached.
         for (id, entry) in self.entries[..=body].iter().enumerate().rev() {
-            if uses[id] > 1 && !matches!(&entry.term, Term::Atoms(atoms) if atoms.len() == 1) {
-                pending.extend(entry.needs.iter().map(|need| need.root));
-            }
-            if uses[id] > 0 {
-                for part in self.parts(&entry.term) {
-                    uses[part] += 1;
+            let Some(&(mut route)) = routes[id].first() else { continue };
+            if routes[id].iter().any(|&other| other != route) {
+                route = usize::MAX - 1 - id;
+                if !matches!(&entry.term, Term::Atoms(atoms) if atoms.len() == 1) {
+                    pending.extend(entry.needs.iter().map(|need| need.root));
                 }
+            }
+            for (position, part) in self.parts(&entry.term).into_iter().enumerate() {
+                let fresh = sequences.len();
+                routes[part].push(match entry.term {
+                    Term::Test { root, depth, .. } => {
+                        *sequences.entry((route, root, depth, position > 0)).or_insert(fresh)
+                    }
+                    _ => route,
+                });
             }
         }
         let mut roots = FxHashSet::default();
