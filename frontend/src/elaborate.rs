@@ -60,9 +60,13 @@ impl Module {
 
     /// The same program, with the paper's rules alone in all that `entry` reaches.
     pub fn in_paper_rules(&self, entry: DefId) -> Result<Self, TooManyRules> {
+        self.in_paper_rules_within(entry, capacity::EXPANDED_RULES)
+    }
+
+    /// As [`Module::in_paper_rules`], if that takes no more than about `limit` further rule applications.
+    pub fn in_paper_rules_within(&self, entry: DefId, limit: usize) -> Result<Self, TooManyRules> {
         let mut builder = self.builder();
-        expand::expand(&self.checked, &mut builder, entry.root())
-            .map_err(|_| TooManyRules(capacity::EXPANDED_RULES))?;
+        expand::expand(&self.checked, &mut builder, entry.root(), limit).map_err(|_| TooManyRules(limit))?;
         Ok(Self { is_expanded: true, ..self.with(builder) })
     }
 

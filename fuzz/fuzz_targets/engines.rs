@@ -3,9 +3,9 @@
 
 #![no_main]
 
-use cbcc_pipeline::{System, Analysed, Notation};
 use cbcc_fuzz::agreed_values;
-use cbcc_fuzz::suite::generate::{self, automata, equations::equations, proofs::proof};
+use cbcc_fuzz::suite::generate::{self, automata, equations::equations, notation, proofs};
+use cbcc_pipeline::{Analysed, Notation, System};
 use rand::rngs::SmallRng;
 use rand::{Rng, RngCore, SeedableRng};
 
@@ -32,11 +32,15 @@ impl RngCore for Choices<'_> {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let rng = &mut Choices { bytes: bytes.iter(), rest: SmallRng::seed_from_u64(bytes.len() as u64) };
     let promises = [System::Cb, System::Cnb, System::Progressing, System::Regular];
-    let kind = rng.random_range(0..7);
-    let meaning = promises.get(kind).map(|&promise| equations(rng, promise));
+    let kind = rng.random_range(0..12);
+    let meaning = match promises.get(kind) {
+        Some(&promise) => Some(equations(rng, promise)),
+        None => (kind >= 8).then(|| notation::notation(rng)),
+    };
     let source = match (&meaning, kind) {
         (Some(equations), _) => equations.to_string(),
-        (None, 4) => proof(rng).to_string(),
+        (None, 4) => proofs::proof(rng, proofs::Rules::Paper).to_string(),
+        (None, 7) => proofs::proof(rng, proofs::Rules::DerivedToo).to_string(),
         (None, 5) => automata::transducer(rng),
         (None, _) => automata::fold(rng),
     };
@@ -44,12 +48,14 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         println!("{source}");
     }
     let program = Analysed::parse(&source, Notation::Source, &[]).expect(&source);
-    let entry = program.items().len() - 1;
+    let entry = program.items().iter().rposition(|item| item.is_listed).expect(&source);
     let item = &program.items()[entry];
-    let cases = [3, 6, 9, 70, 150, 700].map(|most| generate::arguments(rng, program.arity(item), most));
+    let mut cases =
+        Vec::from([3, 6, 9, 70, 150, 700].map(|most| generate::arguments(rng, program.arity(item), most)));
+    cases.extend((0..4).map(|_| notation::arguments(rng, program.arity(item))));
     for (arguments, value) in cases.iter().zip(agreed_values(&program, item, &cases)) {
         if let Some((value, expected)) =
-            value.zip(meaning.as_ref().and_then(|own| own.value(entry, arguments)))
+            value.zip(meaning.as_ref().and_then(|own| own.values(entry, arguments)))
         {
             assert_eq!(value, expected, "on {arguments:x?}\n{source}");
         }

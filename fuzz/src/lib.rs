@@ -7,16 +7,13 @@ pub mod suite {
 
 use std::time::Duration;
 
-use cbcc_pipeline::{Analysed, Item, Notation, Engine, Requirement};
-use cbcc::{BigUint};
+use cbcc::BigUint;
 use cbcc_ir::Optimisations;
+use cbcc_pipeline::{Analysed, Engine, Item, Notation, Requirement};
 use cbcc_runtime::{Limits, NO_ORACLES, Number};
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use suite::generate;
-
-/// A larger program takes seconds to compile, which many small ones put to better use.
-const MOST_VALUES: u32 = 3000;
 
 /// Reads `bytes` as a program. A bad one gets a message. A good one gets verdicts, and its engines agree.
 pub fn read(bytes: &[u8], notation: Notation) {
@@ -24,9 +21,11 @@ pub fn read(bytes: &[u8], notation: Notation) {
         Ok(program) => program,
         Err(error) => return assert!(!error.to_string().is_empty()),
     };
-    for item in program.items() {
+    for item in program.items().iter().filter(|item| item.is_listed) {
         let verdict = program.verdict(item);
-        assert!(verdict.system != cbcc_pipeline::System::Cb || program.shortfall(item, Requirement::Cb).is_none());
+        assert!(
+            verdict.system != cbcc_pipeline::System::Cb || program.shortfall(item, Requirement::Cb).is_none()
+        );
         if let Err(error) = program.require(item, Requirement::Polynomial) {
             assert!(!error.to_string().is_empty());
         }
@@ -39,11 +38,8 @@ pub fn read(bytes: &[u8], notation: Notation) {
 }
 
 /// For each case, the one value of all the engines that finish in a moment. It is within its bound.
-pub fn agreed_values(program: &Analysed, item: &Item, cases: &[Vec<BigUint>]) -> Vec<Option<BigUint>> {
+pub fn agreed_values(program: &Analysed, item: &Item, cases: &[Vec<BigUint>]) -> Vec<Option<Vec<BigUint>>> {
     let mut agreed = vec![None; cases.len()];
-    if program.ir().functions.values().map(|function| function.vars).sum::<u32>() > MOST_VALUES {
-        return agreed;
-    }
     for (engine, enabled) in [
         (Engine::Proof, Optimisations::ALL),
         (Engine::Interp, Optimisations::NONE),
@@ -59,10 +55,14 @@ pub fn agreed_values(program: &Analysed, item: &Item, cases: &[Vec<BigUint>]) ->
             else {
                 break;
             };
-            let value = BigUint::from_bytes_le(&outcome.results[0].to_le_bytes());
+            let value: Vec<_> =
+                outcome.results.iter().map(|result| BigUint::from_bytes_le(&result.to_le_bytes())).collect();
             let lengths: Vec<BigUint> = arguments.iter().map(|argument| argument.bits().into()).collect();
             if let Some(Ok(most)) = program.cost(item).length.as_ref().map(|bound| bound.at(&lengths)) {
-                assert!(BigUint::from(value.bits()) <= most, "past its bound on {arguments:x?}");
+                assert!(
+                    value.iter().all(|part| BigUint::from(part.bits()) <= most),
+                    "past its bound on {arguments:x?}"
+                );
             }
             assert_eq!(outcome.leaked, 0, "{engine:?} leaks on {arguments:x?}");
             assert_eq!(*agreed.get_or_insert_with(|| value.clone()), value, "{engine:?} on {arguments:x?}");

@@ -3,18 +3,19 @@
 use anyhow::{Result, ensure};
 use cbcc_backend::{Listing, listing};
 use cbcc_driver::Exit;
-use cbcc_frontend::views::{self, Structural, TooLarge};
+use cbcc_frontend::views::{self, Calls, Structural, Style, TooLarge};
 use cbcc_ir::plan::Plan;
 use cbcc_ir::text;
 use cbcc_pipeline::{Analysed, Error, Item};
 
 use super::loading::load;
-use super::options::{Emit, View};
+use super::options::{Called, Emit, View};
 use super::writing::{Destination, write_files};
 
 pub fn emit(options: &Emit) -> Result<()> {
     let is_of_proof = !matches!(options.kind, View::Ir | View::Clif | View::Asm);
     ensure!(is_of_proof || !options.paper, "--paper is for a proof and its pictures");
+    ensure!(is_of_proof || !options.clocked, "--clocked is for a proof and its pictures");
     let program = load(&options.input, options.entry.as_slice())?;
     let entry = program.find(options.entry.as_deref())?;
     let destination = Destination::new(options.output.as_deref().unwrap_or("-".as_ref()), program.paths())?;
@@ -41,7 +42,8 @@ fn native(program: &Analysed, entry: &Item, options: &Emit, kind: Listing) -> Re
 }
 
 fn proof_view(program: &Analysed, entry: &Item, options: &Emit) -> Result<String> {
-    let (module, id) = (program.proofs()?, entry.definition.expect("an item of a module has a definition"));
+    let module = if options.clocked { program.clocked(entry)? } else { program.proofs()?.clone() };
+    let id = entry.definition.expect("an item of a module has a definition");
     let expanded = options.paper.then(|| module.in_paper_rules(id)).transpose().map_err(|TooLarge(limit)| {
         let name = &entry.name;
         Exit::limit(format!(
@@ -49,12 +51,18 @@ fn proof_view(program: &Analysed, entry: &Item, options: &Emit) -> Result<String
              leave out --paper"
         ))
     })?;
-    let module = expanded.as_ref().unwrap_or(module);
+    let module = expanded.as_ref().unwrap_or(&module);
     let structural = if options.structural { Structural::Shown } else { Structural::Folded };
+    let calls = match options.calls {
+        Called::FoldStd => Calls::FoldStd,
+        Called::Fold => Calls::Fold,
+        Called::Draw => Calls::Draw,
+    };
+    let style = Style { structural, calls, linked: false };
     let (what, view) = match options.kind {
         View::CycleNf => ("cycle normal form", views::cycle_nf(module, id)),
-        View::Svg => ("picture", views::svg(module, id, structural)),
-        View::Latex => ("picture", views::latex(module, id, structural)),
+        View::Svg => ("picture", views::svg(module, id, style)),
+        View::Latex => ("picture", views::latex(module, id, style)),
         View::Dot => return Ok(views::dot(module, id)),
         _ => return Ok(views::proof(module, id)),
     };

@@ -258,6 +258,12 @@ pub struct Emit {
     /// In a proof or its picture, expand the derived rules into those of the paper
     #[arg(long)]
     pub paper: bool,
+    /// In a proof or its picture, add a clock that puts it in CB or CNB
+    #[arg(long)]
+    pub clocked: bool,
+    /// In svg and latex, which called definitions stand as their names
+    #[arg(long, value_enum, default_value = "fold-std")]
+    pub calls: Called,
     /// In svg and latex, draw each weakening and exchange
     #[arg(long)]
     pub structural: bool,
@@ -274,6 +280,16 @@ pub enum Timed {
     Aot,
     Interp,
     Proof,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Called {
+    /// Those of std, and so the operators
+    FoldStd,
+    /// All
+    Fold,
+    /// None
+    Draw,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -1,5 +1,6 @@
 //! The analysis of cost: no run exceeds its bounds, and a missing bound is explained.
 
+mod clocked;
 mod explanations;
 mod guards;
 mod loops;

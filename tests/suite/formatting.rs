@@ -138,7 +138,11 @@ fn random_programs_keep_their_code_and_verdicts() {
         (cbcc_ir::text::print(program.ir(), program.groups(), entry, |_| None), verdicts)
     };
     for_seeds(30, |rng| {
-        for source in [equations::equations(rng, System::Cnb).to_string(), proofs::proof(rng).to_string()] {
+        for source in [
+            equations::equations(rng, System::Cnb).to_string(),
+            proofs::proof(rng, proofs::Rules::DerivedToo).to_string(),
+            crate::generate::notation::notation(rng).to_string(),
+        ] {
             let formatted = format_and_check(&scatter(rng, &source, 0.05));
             assert_eq!(meaning(&formatted), meaning(&source), "{formatted}");
         }

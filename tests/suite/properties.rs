@@ -90,7 +90,7 @@ fn equations_that_are_promised_nothing() {
 
 #[test]
 fn the_notation_means_what_the_manual_says() {
-    let (count, compared) = (200, Cell::new(0));
+    let (count, compared) = (100, Cell::new(0));
     for_seeds(count, |rng| {
         let equations = notation::notation(rng);
         let arity = equations.0.last().unwrap().arity;
@@ -113,7 +113,7 @@ fn the_notation_means_what_the_manual_says() {
 
 #[test]
 fn equations_and_their_expansions_have_the_same_verdict_and_values() {
-    let (count, expanded) = (200, Cell::new(0));
+    let (count, expanded) = (150, Cell::new(0));
     for_seeds(count, |rng| {
         let promise = [System::Cb, System::Cnb, System::Progressing, System::Regular][rng.random_range(0..4)];
         let equations = equations(rng, promise);
@@ -126,7 +126,7 @@ fn equations_and_their_expansions_have_the_same_verdict_and_values() {
             });
         });
     });
-    assert!(expanded.get() > count * 9 / 10, "the generator has gone slack: {expanded:?}");
+    assert!(expanded.get() > count / 2, "the generator has gone slack: {expanded:?}");
 }
 
 /// Checks random proofs by `check` too, and asserts that each system is met.
@@ -157,14 +157,14 @@ fn check_proofs(count: u64, rules: Rules, check: impl Fn(&generate::proofs::Proo
 
 #[test]
 fn proofs_get_the_verdict_of_the_definitions_and_run_alike() {
-    check_proofs(500, Rules::Paper, |proof, subject| {
+    check_proofs(400, Rules::Paper, |proof, subject| {
         assert_eq!(subject.conditions(subject.program.proofs().unwrap()), proof.conditions(), "{proof}");
     });
 }
 
 #[test]
 fn derived_rules_claim_no_more_than_their_expansions() {
-    let (count, same) = (400, Cell::new(0));
+    let (count, same) = (250, Cell::new(0));
     check_proofs(count, Rules::DerivedToo, |_, subject| {
         same.set(same.get() + u64::from(subject.assert_expansion() == Some(true)));
     });

@@ -1,9 +1,11 @@
 //! The text forms and pictures of proofs. Their round trips on random programs are in `properties`.
 
-use crate::generate::large;
-use crate::support::{Folder, run};
+use cbcc_frontend::views::{self, Style};
 
-const AWKWARD: &str = "fn id(0; y) = y  fn id(s[_](x); y) = s1(zero(x; y))  fn zero(x; y) = id(x; y)  fn main(x) = x  fn α_б'(x) = id(main(x); 0)";
+use crate::generate::large;
+use crate::support::{Folder, analyse, run};
+
+const AWKWARD: &str = "fn id(0; y) = y  fn id(s[_](x); y) = s1(zero(x; y))  fn zero(x; y) = id(x; y)  fn main(x) = x  fn α_б'Γłę(x) = id(main(x); 0)";
 
 #[test]
 fn names_that_are_reserved_in_proofs_survive() {
@@ -14,7 +16,9 @@ fn names_that_are_reserved_in_proofs_survive() {
                 "cbcc emit {kind} f.cbc -e id -o p.cbc && cbcc run p.cbc 5 1 && cbcc run p.cbc -e id 5 1"
             ))
             .prints("15\n15");
-        folder.run(&format!("cbcc emit {kind} f.cbc -e \"α_б'\" -o p.cbc && cbcc run p.cbc 5")).prints("7");
+        folder
+            .run(&format!("cbcc emit {kind} f.cbc -e \"α_б'Γłę\" -o p.cbc && cbcc run p.cbc 5"))
+            .prints("7");
     }
 }
 
@@ -26,7 +30,7 @@ fn an_emitted_proof_stands_alone() {
     )]);
     let expected = folder.run("cbcc run f.cbc 9 --oracle a=same").out;
     for kind in ["proof", "cycle-nf"] {
-        let text = folder.run(&format!("cbcc emit {kind} f.cbc")).out;
+        let text = folder.run(&format!("cbcc emit {kind} f.cbc --paper")).out;
         assert!(
             text.contains("oracle a(x)")
                 && !text.contains("fn ")
@@ -73,38 +77,83 @@ fn pictures_fold_structural_rules_and_highlight_a_broken_loop() {
     assert_eq!(picture("-e concat").matches("class=\"back\"").count(), 4);
 }
 
-/// `.ci/run` installs these tools. Elsewhere a missing one is passed over.
-fn is_installed(tool: &str) -> bool {
-    let is_there = run(&format!("command -v {tool}")).status == 0;
-    assert!(is_there || std::env::var_os("CI").is_none(), "`{tool}` is missing");
-    is_there
+#[test]
+fn pictures_mark_what_the_paper_marks() {
+    let picture = |options: &str| run(&format!("cbcc emit svg $EXAMPLES/{options}")).out;
+    let (ex, ack) = (picture("paper_proofs.cbc -e ex"), picture("paper_equations.cbc -e ack"));
+    assert!(ex.contains("i = 0, 1") && ex.contains("class=\"principal\""));
+    assert!(ex.contains("cut_n.") && !ex.contains("contr_n") && !ex.contains("shaded"));
+    assert!(ack.contains("ack: x kept, y shorter") && ack.contains("shaded") && !ack.contains("contr_box"));
 }
 
 #[test]
-fn the_typeset_proof_names_its_rules() {
-    if is_installed("pdflatex") && is_installed("pdftotext") {
-        let typeset = "pdflatex -interaction=batchmode ex.tex >log && pdftotext ex.pdf -";
-        let text =
-            run(&format!("cbcc emit latex $EXAMPLES/paper_proofs.cbc -e ex -o ex.tex && {typeset}")).out;
-        assert!(["id", "s0", "cond"].iter().all(|rule| text.contains(rule)), "{text}");
-    }
+fn a_called_definition_folds_to_its_name() {
+    let folder = Folder::with(&[("f.cbc", "fn half(x) = cond(x, 0, 1, 2)  fn f(x, y) = half(x) * y")]);
+    let picture = |options: &str| folder.run(&format!("cbcc emit svg f.cbc {options}")).out;
+    let (usual, folded, drawn) = (picture(""), picture("--calls fold"), picture("--calls draw"));
+    assert!(usual.contains(">(*)<") && usual.contains("half(x)") && !usual.contains("mul"));
+    assert!(folded.contains(">half<") && !folded.contains("cond") && drawn.contains("mul(x, y)"));
 }
 
 #[test]
+fn a_linked_picture_gives_each_inference_its_place() {
+    let program = analyse("fn f(x) = s1(f(x))");
+    let (module, id) = (program.proofs().unwrap(), program.items()[0].definition.unwrap());
+    let picture = views::svg(module, id, Style { linked: true, ..Style::default() }).unwrap();
+    assert!(picture.contains(r#"<g data-source="0 10 18" class="offends">"#), "{picture}");
+    assert_eq!(picture.matches("<g ").count(), picture.matches("</g>").count());
+}
+
+#[test]
+fn the_normal_form_names_arguments_and_lists_buds() {
+    let text = run("cbcc emit cycle-nf $EXAMPLES/paper_equations.cbc -e ex").out;
+    assert!(text.contains("# ex(x; y), with 2 buds at 2.1, 2.2\n"), "{text}");
+}
+
+#[test]
+fn a_proof_does_not_grow_with_the_widths_in_it() {
+    let size = |width: usize| {
+        let source = "fn f(r ++ [c:#]; y) = (f(r; y >> #) << #) ++ [c:#]  fn f(_; y) = y";
+        let program = analyse(&source.replace('#', &width.to_string()));
+        program.proofs().unwrap().checked.derivation().nodes.len()
+    };
+    assert_eq!(size(64), size(1_000_000));
+}
+
+/// The text of a picture, once pdflatex has set it.
+fn typeset(folder: &Folder, program: &str) -> String {
+    let commands = "pdflatex -halt-on-error -interaction=batchmode p.tex >log && pdftotext p.pdf -";
+    let ran = folder.run(&format!("cbcc emit latex {program} -o p.tex && {commands}"));
+    assert_eq!(ran.status, 0, "{program}: {ran:?}");
+    ran.out
+}
+
+#[test]
+#[ignore = "it needs pdflatex and pdftotext"]
+fn the_typeset_proof_names_its_rules_and_spells_its_names() {
+    let folder = Folder::with(&[("f.cbc", AWKWARD)]);
+    let text = typeset(&folder, "$EXAMPLES/paper_proofs.cbc -e ex");
+    assert!(["id", "s0", "cond"].iter().all(|rule| text.contains(rule)), "{text}");
+    let text = typeset(&folder, "f.cbc -e \"α_б'Γłę\"");
+    assert!(text.contains('Γ') && !text.contains("U+"), "{text}");
+}
+
+#[test]
+#[ignore = "it needs xmllint, Graphviz and pdflatex"]
 fn other_programs_accept_the_pictures() {
-    let folder = Folder::with(&[("f.cbc", AWKWARD), ("chain.cbc", &large::chain(200))]);
+    let operators = "fn f(r ++ [c]) = let (a, b) = f(r) in (a % c ^ b, a < b | c & a)  fn f(_) = (1, 0)";
+    let folder = Folder::with(&[("f.cbc", AWKWARD), ("chain.cbc", &large::chain(200)), ("g.cbc", operators)]);
     let readers = [
         ("svg", "xmllint --noout"),
         ("dot", "dot -Tcanon"),
         ("latex", "pdflatex -halt-on-error -interaction=batchmode"),
     ];
     for (kind, reader) in readers {
-        if !is_installed(reader.split(' ').next().unwrap()) {
-            continue;
-        }
         for program in [
-            "f.cbc -e \"α_б'\"",
+            "f.cbc -e \"α_б'Γłę\"",
             "chain.cbc",
+            "g.cbc",
+            "g.cbc --clocked",
             "$EXAMPLES/arithmetic.cbc -e mul --structural",
             "$EXAMPLES/paper_equations.cbc -e ack",
             "$EXAMPLES/oracle.cbc",

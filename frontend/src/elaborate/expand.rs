@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::{Build, Builder, Origin, TooLarge, exchanges};
 use crate::kernel::rules;
-use crate::{Checked, Node, NodeId, Rule, Sequent, Span, capacity};
+use crate::{Checked, Node, NodeId, Rule, Sequent, Span};
 
 /// What one argument of an original node is in a copy.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -38,14 +38,19 @@ struct State {
 }
 
 /// Replaces all that `entry` reaches, in `builder`, which holds a copy of what `checked` does.
-pub(super) fn expand(checked: &Checked, builder: &mut Builder, entry: NodeId) -> Build<()> {
-    let mut limit = builder.derivation.nodes.len() + capacity::EXPANDED_RULES;
+pub(super) fn expand(
+    checked: &Checked,
+    builder: &mut Builder,
+    entry: NodeId,
+    most_rules: usize,
+) -> Build<()> {
+    let mut limit = builder.derivation.nodes.len() + most_rules;
     let mut expansion = Expansion {
         checked,
         builder,
         copies: FxHashMap::default(),
         pending: Vec::new(),
-        spare: 16 * capacity::EXPANDED_RULES,
+        spare: 16 * most_rules,
     };
     expansion.copy(State {
         node: entry,

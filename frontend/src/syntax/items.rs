@@ -66,7 +66,13 @@ impl Cursor<'_> {
             return Err(self.expected("`=`").help(help).into());
         }
         self.expect("=")?;
-        Ok(Clause { name, patterns, head, body: self.expression()? })
+        let body = self.expression()?;
+        // What is left on the line was meant as part of the body, unless it has advice of its own as an item.
+        let is_at_end = self.token() == Token::End || self.starts_line() || self.at_item_word();
+        if !is_at_end && !matches!(self.peek(0).1, "fn" | ";" | "{") {
+            return Err(self.expected("an operator or the end of the clause"));
+        }
+        Ok(Clause { name, patterns, head, body })
     }
 
     fn test(&mut self) -> Parse<ItemKind> {

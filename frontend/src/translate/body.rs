@@ -65,6 +65,10 @@ impl Body<'_, '_> {
             if self.head.take().is_none() {
                 let is_shared = self.functions.is_shared(at);
                 if is_shared && !self.is_worth_repeating(at, &context) || self.overflows(at, node, &context) {
+                    if node.sequent.boxed {
+                        // Its result ignores the safe arguments, and must be seen to.
+                        context[node.sequent.normal..].fill(Atom::ZERO);
+                    }
                     let callee = self.functions.function_at(at, self.id, &context);
                     break self.push(Op::Call(callee, context), node.sequent.width, Some(span));
                 }

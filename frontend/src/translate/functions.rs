@@ -54,9 +54,11 @@ impl<'a> Functions<'a> {
         self.namer.claim(wanted, ".")
     }
 
-    /// Whether `node` is a definition's root, or the premise of several steps.
+    /// Whether `node` is the premise of several steps, or the root of a definition or of a copy of one.
+    /// So each cycle of equations has a named node that is shared, and that is never repeated.
     pub fn is_shared(&self, node: NodeId) -> bool {
-        self.uses[node.index()] > 1 || node.index() < self.module.definitions.len()
+        self.uses[node.index()] > 1
+            || self.module.landmarks.get(&node).is_some_and(|landmark| landmark.is_global)
     }
 
     pub fn declare(&mut self, node: NodeId, name: String, params: Vec<String>) -> FuncId {

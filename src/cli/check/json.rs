@@ -3,13 +3,18 @@
 use std::path::Path;
 
 use cbcc_frontend::Diagnostic;
-use cbcc_pipeline::{Analysed, Error, Item, Report, Verdict, reports};
+use cbcc_pipeline::{Analysed, Error, Item, Report, System, Verdict, reports};
 use serde_json::{Value, json};
 
 use super::summary::assumption;
 
 pub fn verdicts(program: &Analysed, judged: &[(&Item, Verdict)], found: &[Diagnostic]) -> String {
-    let definitions = judged.iter().map(|(item, verdict)| definition(program, item, verdict)).collect();
+    let clocked = program.clocked_systems(&judged.iter().map(|&(item, _)| item).collect::<Vec<_>>());
+    let definitions = judged
+        .iter()
+        .zip(clocked)
+        .map(|((item, verdict), clocked)| definition(program, item, verdict, clocked))
+        .collect();
     document(definitions, reports(program.sources(), found).iter().map(diagnostic).collect())
 }
 
@@ -27,7 +32,7 @@ fn document(definitions: Vec<Value>, diagnostics: Vec<Value>) -> String {
     format!("{:#}\n", json!({"definitions": definitions, "diagnostics": diagnostics}))
 }
 
-fn definition(program: &Analysed, item: &Item, verdict: &Verdict) -> Value {
+fn definition(program: &Analysed, item: &Item, verdict: &Verdict, clocked: Option<System>) -> Value {
     let function = &program.ir().functions[item.function];
     json!({
         "name": item.name,
@@ -38,6 +43,7 @@ fn definition(program: &Analysed, item: &Item, verdict: &Verdict) -> Value {
         "safe": verdict.safe,
         "left_leaning": verdict.left_leaning,
         "system": verdict.system.to_string(),
+        "clocked_system": clocked.map(|system| system.to_string()),
         "algebra": verdict.algebra.map(|algebra| algebra.to_string()),
         "complexity": verdict.complexity.to_string(),
         "size_degree": verdict.size_degree,

@@ -50,6 +50,9 @@ pub fn summary(program: &Analysed, judged: &[(&Item, Verdict)], detail: Detail) 
 
     let mut notes: Vec<String> =
         judged.iter().filter_map(|(item, verdict)| space(program, item, verdict, detail)).collect();
+    if detail == Detail::Exact {
+        notes.extend(judged.iter().filter_map(|(item, verdict)| with_a_clock(program, item, verdict)));
+    }
     let forms = rows.iter().flat_map(|row| FORMULAS.map(|column| row[column].form(limits[column])));
     let brevity = forms.flatten().max().unwrap_or(0);
     notes.extend(NOTES_ON_BREVITY[..brevity].iter().map(|&note| note.into()));
@@ -71,6 +74,14 @@ pub fn assumption(oracle: &str) -> String {
         "The oracle `{oracle}` is assumed to be total and to take one step, with a result at most some \
          constant c_{oracle} bits longer than its longest safe argument."
     )
+}
+
+fn with_a_clock(program: &Analysed, item: &Item, verdict: &Verdict) -> Option<String> {
+    let system = program.clocked_systems(&[item])[0].filter(|&system| system < verdict.system)?;
+    Some(format!(
+        "With a clock, `{}` is in {system}: `cbcc emit proof --clocked` gives that proof.",
+        item.name
+    ))
 }
 
 /// Polynomial time implies polynomial space, so this is worth saying only of what is slower.

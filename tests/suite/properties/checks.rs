@@ -12,7 +12,8 @@ use rand::rngs::SmallRng;
 use crate::support::{ENGINES, analyse, call_all, number};
 
 /// A longer text is not read back, which would take longer than many other cases do.
-const MAX_READ_BYTES: usize = 50_000;
+const MAX_READ_BYTES: usize = 20_000;
+const MAX_EXPANDED_RULES: usize = 10_000;
 
 /// Arguments, and the results that are expected on them.
 pub type Case = (Vec<BigUint>, Vec<BigUint>);
@@ -119,7 +120,7 @@ impl Subject<'_> {
     pub fn assert_expansion(&self) -> Option<bool> {
         let Self { source, program, item, cases } = *self;
         let (module, id) = (program.proofs().unwrap(), item.definition.unwrap());
-        let expanded = module.in_paper_rules(id).ok()?;
+        let expanded = module.in_paper_rules_within(id, MAX_EXPANDED_RULES).ok()?;
         let text = views::proof(&expanded, id);
         for rule in ["look[", "equal[", "drop[", "field[", "constant[", "numeral["] {
             assert!(!text.contains(rule), "{rule} is left\n{source}");

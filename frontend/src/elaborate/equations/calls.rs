@@ -27,6 +27,12 @@ enum Passing {
 impl Prover<'_> {
     pub(super) fn call(&mut self, mut hole: Hole, scope: Scope, call: &Call) -> Build<()> {
         let Call { callee, span, .. } = *call;
+        let is_zero =
+            |value: &Atom| matches!(*value, Atom::Place(root, _) if scope.held(root) == Some(Held::Zero));
+        // One test has shown an argument to be 0, and another that it is not.
+        if call.args.iter().any(|argument| argument.descends && is_zero(&argument.value)) {
+            return self.builder.dead_end(hole.node, span);
+        }
         self.gather(&mut hole, scope, &call.args, call.recursive.then_some(callee), span)?;
         let sequent = self.functions.definitions.list[callee].sequent;
         if sequent.boxed {

@@ -13,9 +13,10 @@ use crate::views::style::Structural;
 use crate::{Condition, Rule, deeper};
 
 /// A tree that is this tall, or has this many formulas in its leaves, goes on in another.
-/// Each then fits a page.
+/// Each then fits a page. A loop gets more room, so that it is seen whole.
 const MAX_HEIGHT: usize = 30;
-const MAX_FORMULAS: usize = 32;
+const MAX_FORMULAS: usize = 16;
+const MAX_FORMULAS_ON_LOOP: usize = 40;
 
 pub(super) fn trees(sketch: &Sketch<'_>, structural: Structural) -> Result<Vec<Inference>, TooManyRules> {
     let mut drawing = Drawing {
@@ -76,8 +77,12 @@ impl Drawing<'_> {
         let (step, root) = (&self.sketch.steps[index], &self.sketch.steps[self.below[0].step]);
         if !self.names.contains_key(&index) {
             let stands_alone = step.is_global() && !self.sketch.module.checked.together(step.node, root.node);
-            let overflows =
-                self.below.len() > MAX_HEIGHT || self.formulas > MAX_FORMULAS && step.premises.len() > 1;
+            let most = if self.sketch.module.checked.is_on_cycle(step.node) {
+                MAX_FORMULAS_ON_LOOP
+            } else {
+                MAX_FORMULAS
+            };
+            let overflows = self.below.len() > MAX_HEIGHT || self.formulas > most && step.premises.len() > 1;
             if stands_alone || overflows || self.is_landmark(index) {
                 self.name(index);
             }
@@ -88,7 +93,7 @@ impl Drawing<'_> {
                 self.roots.push((index, (!stands_alone).then(|| threads.clone())));
             }
         }
-        self.formulas += step.sequent.arity() + 2;
+        self.formulas += step.sequent.arity() + step.sequent.width + 1;
         let (mut name, mut shorter) = (self.names[&index].clone(), Vec::new());
         let level = self.below.iter().position(|open| open.step == index);
         if let Some(level) = level {
@@ -148,7 +153,11 @@ impl Drawing<'_> {
                     .filter_map(|(at, companion)| Some((usize::from(change[at]?.from), companion))),
             );
         }
-        self.formulas += if premises.is_empty() { steps[first].sequent.arity() + 2 } else { 0 };
+        self.formulas += if premises.is_empty() {
+            steps[first].sequent.arity() + steps[first].sequent.width + 1
+        } else {
+            0
+        };
         let has_bud = self.below.pop().is_some_and(|open| open.has_bud);
 
         let principal = if name.is_some() { principal(step) } else { 0..0 };
