@@ -250,7 +250,9 @@ impl Body<'_, '_, '_> {
                     self.branch(step, case, Some(join))?;
                     self.emitter.join(join, &reprs)
                 };
-                step.vars().zip(results).for_each(|(var, result)| self.define(var, result, true));
+                for (var, result) in step.vars().zip(results) {
+                    self.define(var, result, true);
+                }
             }
         }
         self.let_go(self.liveness.unused(step));

@@ -35,7 +35,7 @@ fn assert_runs(source: &str, plan: &str, arguments: &[BigUint], expected: impl I
 
 #[test]
 fn a_count_over_a_text_is_a_word_and_takes_no_memory() {
-    let plan = "with no frames; integers: result:64";
+    let plan = "integers: result:64";
     assert_runs(COUNT_LINES, plan, &[text(&b"one\ntwo\n".repeat(50_000))], 100_000_u32, 0);
 }
 
@@ -86,7 +86,9 @@ fn insertion_works_in_place() {
     // Each byte is close to its place, so no second copy of the list is ever needed.
     let sorted: Vec<u8> = (0..=255).flat_map(|byte| [byte; 400]).collect();
     let mut bytes = sorted.clone();
-    bytes.chunks_mut(7).for_each(<[u8]>::reverse);
+    for chunk in bytes.chunks_mut(7) {
+        chunk.reverse();
+    }
     assert_runs(sort, "one copy", &[text(&bytes)], text(&sorted), 7 * sorted.len() / 4);
 }
 

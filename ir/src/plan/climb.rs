@@ -80,7 +80,9 @@ impl Climb {
             if sure.is_none() && body.extends_moving(&function.body) {
                 return None;
             }
-            body.moving.iter().for_each(|moving| is_spare[moving.param] = false);
+            for moving in &body.moving {
+                is_spare[moving.param] = false;
+            }
             body.mark_read(&function.body, &mut is_spare);
         }
         Some(Self { moving: body.moving, sure, probe, copied, is_spare, leap: None })
@@ -124,14 +126,18 @@ fn moving(function: &Function, id: FuncId, group: &Group) -> Option<Vec<Moving>>
 
 fn remove_unused(block: &mut Block, is_used: &mut [bool]) {
     let mark = |is_used: &mut [bool], atoms: &[Atom]| {
-        atoms.iter().filter_map(|atom| atom.var()).for_each(|var| is_used[var.index()] = true);
+        for var in atoms.iter().filter_map(|atom| atom.var()) {
+            is_used[var.index()] = true;
+        }
     };
     mark(is_used, &block.results);
     for step in block.steps.iter_mut().rev() {
         if step.vars().any(|var| is_used[var.index()]) {
             mark(is_used, step.op.operands());
             if let Op::Case(case) = &mut step.op {
-                case.arms_mut().for_each(|arm| remove_unused(arm, is_used));
+                for arm in case.arms_mut() {
+                    remove_unused(arm, is_used);
+                }
             }
         }
     }
@@ -232,7 +238,9 @@ impl Body<'_> {
                 step.op.visit_atoms(&mut |atom| read.push(atom));
             } else if let Op::Case(case) = &step.op {
                 read.push(case.on);
-                case.arms().for_each(|(_, arm)| self.mark_read(arm, is_spare));
+                for (_, arm) in case.arms() {
+                    self.mark_read(arm, is_spare);
+                }
             }
         }
         for var in read.into_iter().filter_map(Atom::var) {

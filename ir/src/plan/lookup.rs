@@ -60,9 +60,13 @@ pub(super) fn find(function: &Function, widths: &Widths) -> FxHashMap<Var, Looku
 
 fn tabulate(step: &Step, widths: &Widths, definitions: &Definitions<'_>) -> Option<Lookup> {
     let mut survey = Survey::default();
-    step.vars().all(|var| widths.shape(var).repr <= Repr::Word).then_some(())?;
+    if step.vars().any(|var| widths.shape(var).repr > Repr::Word) {
+        return None;
+    }
     survey.step(step)?;
-    STEPS.contains(&survey.steps).then_some(())?;
+    if !STEPS.contains(&survey.steps) {
+        return None;
+    }
 
     // Goes back through the definitions of what the conditional reads, until they meet in one variable.
     let (read, mut prelude) = (survey.free(), Vec::new());
@@ -79,7 +83,9 @@ fn tabulate(step: &Step, widths: &Widths, definitions: &Definitions<'_>) -> Opti
     if let Some(Use::Compared(largest)) = survey.uses.get(&on) {
         last = last.min(largest + 1);
     }
-    (last < MAX_ROWS).then_some(())?;
+    if last >= MAX_ROWS {
+        return None;
+    }
     let whole = Block {
         steps: [prelude, vec![step.clone()]].concat(),
         results: step.vars().map(Atom::from).collect(),
@@ -113,7 +119,9 @@ impl Survey {
     /// `None` if the step makes a call, or has too many steps within it.
     fn step(&mut self, step: &Step) -> Option<()> {
         self.steps += 1;
-        (self.steps <= *STEPS.end()).then_some(())?;
+        if self.steps > *STEPS.end() {
+            return None;
+        }
         self.defined.extend(step.vars());
         let how = match &step.op {
             Op::Call(..) | Op::Guarded { .. } | Op::Oracle(..) | Op::Const(_) => return None,
@@ -127,7 +135,9 @@ impl Survey {
         self.note(step.op.operands(), how);
         if let Op::Case(case) = &step.op {
             for (_, arm) in case.arms() {
-                arm.steps.iter().try_for_each(|step| self.step(step))?;
+                for step in &arm.steps {
+                    self.step(step)?;
+                }
                 self.note(&arm.results, Use::Other);
             }
         }
@@ -165,7 +175,9 @@ fn run(block: &Block, values: &mut FxHashMap<Var, BigUint>) -> Option<Vec<BigUin
             Op::Case(case) => run(case.arm(Branch::of_bit(operands[0].bit(0)))?, values)?,
             _ => return None,
         };
-        results.iter().all(|result| result.bits() <= MAX_BITS).then_some(())?;
+        if results.iter().any(|result| result.bits() > MAX_BITS) {
+            return None;
+        }
         values.extend(step.vars().zip(results));
     }
     read(&block.results, values)

@@ -31,7 +31,9 @@ pub(crate) fn tapes(program: &Program, groups: &Groups) -> Vec<Option<usize>> {
             })
         };
         if !group.members.iter().all(holds) {
-            group.members.iter().for_each(|id| tapes[id.index()] = None);
+            for id in &group.members {
+                tapes[id.index()] = None;
+            }
         }
     }
     tapes

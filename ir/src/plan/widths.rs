@@ -140,7 +140,9 @@ impl Limits {
         let mut reprs = demand::solve(program, groups, &slots, &solution, entries, pinned);
         if !has_integers {
             reprs.slots.fill(Repr::String);
-            reprs.variables.iter_mut().for_each(|variables| variables.fill(Repr::String));
+            for variables in &mut reprs.variables {
+                variables.fill(Repr::String);
+            }
         }
         let mut widths = Vec::new();
         for ((id, ranges), variables) in program.functions.keys().zip(solution.ranges).zip(reprs.variables) {

@@ -46,7 +46,9 @@ impl Body<'_, '_, '_> {
     pub(super) fn select(&mut self, step: &Step, case: &Case) -> Generate<Vec<Datum>> {
         // The arms only borrow, and whatever dies in them is released afterwards.
         let held = self.held.clone();
-        self.held.values_mut().for_each(|is_owned| *is_owned = false);
+        for is_owned in self.held.values_mut() {
+            *is_owned = false;
+        }
         let results = self.select_within(step, case)?;
         self.held = held;
         self.let_go(self.liveness.dying_at(step));
@@ -59,7 +61,9 @@ impl Body<'_, '_, '_> {
             for step in &arm.block.steps {
                 if let (Op::Case(case), None) = (&step.op, self.lookup_for(step)) {
                     let results = self.select_within(step, case)?;
-                    step.vars().zip(results).for_each(|(var, result)| self.define(var, result, false));
+                    for (var, result) in step.vars().zip(results) {
+                        self.define(var, result, false);
+                    }
                 } else {
                     self.step(step)?;
                 }

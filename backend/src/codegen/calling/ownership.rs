@@ -111,12 +111,18 @@ impl Search<'_> {
                     self.consume_for(step, operands);
                 }
                 Op::Primitive(_, operands) => self.consume_for(step, &operands[..1]),
-                Op::Case(case) => case.arms().for_each(|(_, arm)| self.block(arm, is_tail)),
+                Op::Case(case) => {
+                    for (_, arm) in case.arms() {
+                        self.block(arm, is_tail);
+                    }
+                }
                 Op::Call(callee, args) => self.call(*callee, args, is_tail),
                 Op::Const(_) | Op::Guarded { .. } | Op::Oracle(..) => {}
             }
         }
-        block.results.iter().for_each(|&result| self.consume(result));
+        for &result in &block.results {
+            self.consume(result);
+        }
     }
 
     fn call(&mut self, callee: FuncId, args: &[Atom], is_tail: bool) {
@@ -145,7 +151,9 @@ impl Search<'_> {
     /// A step can reuse the storage of these operands, if it makes a string.
     fn consume_for(&mut self, step: &Step, operands: &[Atom]) {
         if self.widths.shape(step.var).repr == Repr::String {
-            operands.iter().for_each(|&operand| self.consume(operand));
+            for &operand in operands {
+                self.consume(operand);
+            }
         }
     }
 

@@ -59,7 +59,9 @@ impl<'p> Shared<'p> {
     /// By function, whether it is called from outside its group, by code that can run.
     pub fn entered(&self, entries: &[FuncId]) -> Vec<bool> {
         let mut is_entered = vec![false; self.program.functions.len()];
-        entries.iter().for_each(|entry| is_entered[entry.index()] = true);
+        for entry in entries {
+            is_entered[entry.index()] = true;
+        }
         for group in self.groups.list.values().rev() {
             if group.members.iter().any(|id| is_entered[id.index()]) {
                 for &id in &group.members {

@@ -129,7 +129,9 @@ impl Climbing<'_, '_, '_> {
         body::emit(self.emitter, &mut self.unit, probe, Pass::Probe { deeper, bottom }, by_variable)?;
         self.emitter.enter_sealed(deeper);
         self.step(-1);
-        accesses.iter().for_each(|access| access.fall(self.emitter));
+        for access in &accesses {
+            access.fall(self.emitter);
+        }
         let goes_on = self.is_short_of(end);
         self.emitter.ins().brif(goes_on, test, &[], lap, &[]);
         self.emitter.enter_sealed(bottom);
@@ -199,7 +201,9 @@ impl Climbing<'_, '_, '_> {
         let below = self.emitter.enter_with(level, &reprs);
         self.step(1);
         self.bind();
-        accesses.iter().for_each(|access| access.rise(self.emitter));
+        for access in &accesses {
+            access.rise(self.emitter);
+        }
         let (pass, by_variable) = (Pass::Up { below: &below, finish }, self.by_variable(&accesses));
         body::emit(self.emitter, &mut self.unit, (self.id, function), pass, by_variable)?;
         let values = values_of(&self.emitter.join(finish, &reprs));

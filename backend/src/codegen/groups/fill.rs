@@ -190,7 +190,9 @@ impl<'c, 'f, 'a> Filling<'c, 'f, 'a> {
         };
         let prefixes: Vec<(ClassId, Str)> =
             std::iter::once(row_prefix).chain(self.columns.map(|columns| self.prefix(columns))).collect();
-        access.iter().for_each(|access| access.rise(self.emitter));
+        if let Some(access) = access {
+            access.rise(self.emitter);
+        }
         let results = self.cell(&rows, &prefixes, access)?;
 
         let values: Vec<Value> = results.iter().flatten().flat_map(|result| result.values()).collect();

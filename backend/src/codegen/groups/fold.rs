@@ -98,7 +98,9 @@ impl Folding<'_> {
         let (state, wanted) = (emitter.spill_numbers(&start), emitter.word(member as u64));
         let run = prepare_run(emitter, inputs, |class| self.arguments[&class], steps, [zero; 2]);
         let result = Str::from_words(&emitter.checked(Helper::Fold, &[run, table, state, wanted]));
-        start.iter().for_each(|number| emitter.release(number.data));
+        for number in &start {
+            emitter.release(number.data);
+        }
         let is_known =
             emitter.ins().icmp_imm_u(IntCC::NotEqual, result.len, Raw::small(abi::Fold::UNKNOWN).len as i64);
         emitter.leave_if(is_known, done, &result.words());
@@ -126,7 +128,9 @@ impl Folding<'_> {
             if self.fold.speculates() {
                 let goes_on = emitter.block(0);
                 emitter.leave_if(is_done, goes_on, &[]);
-                start.iter().for_each(|number| emitter.release(number.data));
+                for number in &start {
+                    emitter.release(number.data);
+                }
                 emitter.jump(by_bits, &[]);
                 emitter.enter_sealed(goes_on);
             }

@@ -79,11 +79,7 @@ struct WaysIn<'a> {
 
 impl WaysIn<'_> {
     /// Goes on in `branch` with the member that is called, and its arguments.
-    fn for_each(
-        &self,
-        emitter: &mut Emitter<'_>,
-        mut branch: impl FnMut(&mut Emitter<'_>, FuncId, &[Datum]),
-    ) {
+    fn branch(&self, emitter: &mut Emitter<'_>, mut branch: impl FnMut(&mut Emitter<'_>, FuncId, &[Datum])) {
         let blocks: Vec<Block> = self.entered.iter().map(|_| emitter.block(0)).collect();
         emitter.switch(self.selector, &blocks);
         for (&id, block) in self.entered.iter().zip(blocks) {
@@ -112,7 +108,7 @@ fn begin<'a>(emitter: &mut Emitter<'_>, unit: &mut Unit<'a>, ways_in: &WaysIn<'_
     }
 
     let ready = emitter.block(0);
-    ways_in.for_each(emitter, |emitter, id, arguments| {
+    ways_in.branch(emitter, |emitter, id, arguments| {
         unit.registers.begin(emitter, id, arguments);
         emitter.jump(ready, &[]);
     });
@@ -134,7 +130,7 @@ fn begin<'a>(emitter: &mut Emitter<'_>, unit: &mut Unit<'a>, ways_in: &WaysIn<'_
         frames.push(emitter, &[], last);
         unit.frames = Some(frames);
     }
-    ways_in.for_each(emitter, |emitter, id, arguments| unit.jump_to(emitter, id, arguments));
+    ways_in.branch(emitter, |emitter, id, arguments| unit.jump_to(emitter, id, arguments));
 }
 
 fn end(emitter: &mut Emitter<'_>, unit: &Unit<'_>, result_words: usize) {

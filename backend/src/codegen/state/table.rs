@@ -179,7 +179,9 @@ impl<'a> Table<'a> {
     pub fn write(&self, emitter: &mut Emitter<'_>, index: Value, contents: &[Datum]) {
         let (mut strings, integers): (Vec<Datum>, Vec<Datum>) =
             contents.iter().partition(|number| matches!(number, Datum::String(_)));
-        strings.iter().for_each(|string| emitter.retain(string.string().data));
+        for string in &strings {
+            emitter.retain(string.string().data);
+        }
         strings.resize(self.layout.strings, emitter.zero(Repr::String));
         let mut words = emitter.pack(&[strings, integers].concat());
         match self.layout.marker {

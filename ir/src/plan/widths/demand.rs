@@ -158,7 +158,11 @@ impl Walk<'_> {
                     self.ask(operand, self.of_operand(step, *primitive, index, needs[0]));
                 }
             }
-            Op::Oracle(_, args) => args.iter().for_each(|&arg| self.ask(arg, Need::All)),
+            Op::Oracle(_, args) => {
+                for &arg in args {
+                    self.ask(arg, Need::All);
+                }
+            }
             Op::Call(callee, args) | Op::Guarded { callee, args, .. } => {
                 // Storage tells calls apart only within one group, but another may work out a prefix for it.
                 let keeps_storage = self.groups.together(*callee, self.id) || needs.contains(&Need::Storage);
