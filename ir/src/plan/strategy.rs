@@ -148,10 +148,3 @@ impl fmt::Display for Strategy {
         })
     }
 }
-
-/// The strategy for each of `groups`, if the user's own functions are the entries.
-pub fn strategies(program: &Program, groups: &crate::Groups, enabled: crate::Optimisations) -> Vec<Strategy> {
-    let entries: Vec<FuncId> = program.functions.keys().filter(|&id| program.functions[id].defined).collect();
-    let plan = super::Plan::of(program, groups, &entries, enabled);
-    groups.list.keys().map(|group| plan.strategy(group).clone()).collect()
-}
