@@ -61,15 +61,7 @@ impl Program {
 
     /// What the peer says that `subject` gives.
     pub fn expected(&self, subject: &Subject) -> Number {
-        let answer = (self.peer)(&subject.arguments)().to_number();
-        if subject.file.ends_with("chacha20.cbc") {
-            // This one gives a sequence, which starts with a 1.
-            let mut bytes = answer.to_le_bytes();
-            bytes.resize(64 * subject.arguments[0].bits() as usize, 0);
-            bytes.push(1);
-            return Number::from_le_bytes(&bytes);
-        }
-        answer
+        (self.peer)(&subject.arguments)().to_number()
     }
 }
 
