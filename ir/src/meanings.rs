@@ -70,6 +70,11 @@ impl Meanings {
         self.exact[id.index()].as_ref()
     }
 
+    /// Whether primitives may run in the function's place, at least on some arguments.
+    pub fn has(&self, id: FuncId) -> bool {
+        self.statements[id.index()].is_some()
+    }
+
     /// A parameter that the function's one result never exceeds, on any arguments.
     pub fn at_most(&self, id: FuncId) -> Option<usize> {
         let statement =

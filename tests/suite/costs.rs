@@ -4,6 +4,7 @@ mod clocked;
 mod explanations;
 mod guards;
 mod loops;
+mod memory;
 mod unfolding;
 
 use cbcc::BigUint;

@@ -209,6 +209,12 @@ fn apply_meaning(recurrence: &Recurrence<'_>, id: InstanceId, summary: &mut Summ
             *known = exact.and(known);
         }
     }
+    // The primitives take whole operands, where the recursion may have stopped at its clock.
+    if recurrence.context.meanings.has(instance.id) {
+        let lengths =
+            (0..instance.function.arity()).map(|param| instance.param(param).by(Measure::Length).into());
+        summary.longest = greatest([summary.longest.clone(), Polynomial::sum(lengths).into()]);
+    }
     if let Some(param) = recurrence.context.meanings.at_most(instance.id) {
         let [length, value] = Measure::BOTH.map(|measure| instance.param(param).by(measure).into());
         summary.results[0] = Extent::new(length, value).and(&summary.results[0]);

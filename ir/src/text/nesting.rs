@@ -2,12 +2,17 @@
 //!
 //! In the paper an inner recursion sees the enclosing function only as an oracle, whose guard compares
 //! with the arguments of the enclosing call. So each group is verified [`apart`], with a stand-in for
-//! every such call. To run, the whole is then [`flatten`]ed: an inner function gets the enclosing
-//! function's parameters in front of its own, passes them along unchanged, and the guard tests against them.
+//! every such call. Seen from the outer group, a call of the inner one is a guarded call of whatever that
+//! can call back, so the rest of such a cycle must pass prefixes too.
+//!
+//! To run, the whole is [`flatten`]ed: an inner function gets the enclosing function's parameters in
+//! front of its own, passes them along unchanged, and the guard tests against them.
 //!
 //! ```text
 //! fn f(x) = g(x)  { fn g(k) = .. guarded f(e) .. }    becomes    fn f(x) = g(x, x)  fn g(^x, k) = .. guarded f(e) ..
 //! ```
+
+use std::collections::BTreeSet;
 
 use cranelift_entity::PrimaryMap;
 
@@ -15,7 +20,7 @@ use super::MAX_ARITY;
 use super::cursor::{ParseError, error, limit};
 use super::declarations::Declarations;
 use crate::analysis::safety;
-use crate::{Atom, Block, FuncId, Function, Groups, Kind, Op, Program, Var};
+use crate::{Atom, Block, FuncId, Function, Groups, Kind, Op, Program, Step, Var};
 
 /// The flat program, the written ids of the functions that come first in it, and those that enclose others.
 type Flattened = (Program, Vec<FuncId>, Vec<(FuncId, Kind)>);
@@ -83,9 +88,37 @@ pub(super) fn apart(declared: &Declarations<'_>) -> Program {
                 step.op = Op::Call(program.functions.push(stand_in), step.op.operands().to_vec());
             }
         });
-        program.functions[id].body = body;
+        let function = &mut program.functions[id];
+        function.body = body;
+        for callee in called_back(declared, id) {
+            let (var, width) = (Var(function.vars), declared.program.functions[callee].width() as u32);
+            let op = Op::Guarded { callee, args: function.param_atoms(), safe_too: true };
+            function.body.steps.push(Step { width, ..Step::new(var, op) });
+            function.vars += width;
+        }
     }
     program
+}
+
+/// The functions beside `id` that it can reach through the groups inside theirs. One of another arity is
+/// left out, and is reported when the groups are flattened.
+fn called_back(declared: &Declarations<'_>, id: FuncId) -> BTreeSet<FuncId> {
+    let (functions, braces) = (&declared.program.functions, declared.functions[id.index()].braces);
+    let is_inside = |callee: &FuncId| encloses(declared, id, *callee);
+    let shape = |id: FuncId| (functions[id].normal, functions[id].arity());
+    let mut pending: Vec<FuncId> = functions[id].body.callees().into_iter().filter(is_inside).collect();
+    let mut seen: BTreeSet<FuncId> = pending.iter().copied().collect();
+    let mut found = BTreeSet::new();
+    while let Some(inner) = pending.pop() {
+        for callee in functions[inner].body.callees() {
+            if is_inside(&callee) && seen.insert(callee) {
+                pending.push(callee);
+            } else if declared.functions[callee.index()].braces == braces && shape(callee) == shape(id) {
+                found.insert(callee);
+            }
+        }
+    }
+    found
 }
 
 /// `kinds` has the kind of each function's group, taken apart.

@@ -138,3 +138,17 @@ fn an_emitted_file_keeps_its_entry_beside_a_function_called_main() {
     let emitted = read(&text::print(lowered.program(), lowered.groups(), lowered.entries()[0], |_| None));
     assert_eq!(emitted.find(None).unwrap().name, "f");
 }
+
+#[test]
+fn a_cycle_through_an_inner_group_passes_only_prefixes() {
+    let program = |kind: &str, argument: &str| {
+        let inner = "fn h(k; z) = case k { zero => z, nonzero => guarded all g(p(k); z) }";
+        let text =
+            format!("{kind} {{ fn f(x; y) = h(x; y)  fn g(x; y) = f({argument})  {kind} {{ {inner} }} }}");
+        cbcc::Program::parse_ir(&text)
+    };
+    assert!(program("prefix", "x; y").is_ok());
+    assert!(program("prefix", "x; s1(y)").is_err());
+    assert!(program("nested", "x; s1(y)").is_ok());
+    assert!(program("nested", "s1(x); y").is_err());
+}

@@ -144,6 +144,14 @@ impl Runner<'_> {
             }
             Op::Primitive(primitive, _) => {
                 self.body.reach.leaps |= !self.is_free && *primitive != Primitive::Low;
+                // Their scratch memory is as long as their operands, however short the result.
+                let has_scratch = matches!(
+                    primitive,
+                    Primitive::Divide | Primitive::Remainder | Primitive::Gcd | Primitive::Root
+                );
+                if has_scratch && !self.is_free {
+                    self.body.made.extend(args.iter().map(|&arg| self.numbers.extent(arg)));
+                }
                 vec![self.numbers.apply(*primitive, &args)]
             }
             Op::Oracle(oracle, _) => vec![self.oracle(*oracle, &args)],

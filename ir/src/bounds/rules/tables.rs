@@ -84,8 +84,9 @@ impl Ledger<'_> {
 
     /// The numbers that a table of the group can hold, in the parameters of `entry`.
     ///
-    /// Native code may give a table to any group with several calls on a path, keyed by the arguments that
-    /// are prefixes. It may make room at the start for every length of every one of them.
+    /// Native code may give a table to any group with several calls on a path, and make room at the start
+    /// for every length of every argument. One that is computed here counts too, since the optimiser may
+    /// find that it is a prefix after all, as `n / 2` is.
     pub fn table_cells(&self, keys: Option<&Keys>, entry: InstanceId) -> Size {
         let (group, instance) = (self.recurrence.group, &self.recurrence.instances[entry]);
         if !group.branching {
@@ -99,10 +100,30 @@ impl Ledger<'_> {
             let total = Polynomial::sum(params.map(|param| instance.param(param).by(Measure::Length).into()));
             cells = &cells * &(&total + &Polynomial::constant(class.width + 1)).power(class.width as u64);
         }
+        if keys.is_none() {
+            let Some(values) = self.prefixes_of_any_argument(entry) else { return Size::UNKNOWN };
+            for class in flow.classes.values().filter(|class| class.foreign) {
+                cells = &cells * &values.power(class.width as u64);
+            }
+        }
         let hashed = keys.map(|keys| self.count_keys(keys, entry, None)).unwrap_or_default();
         let functions = self.recurrence.instances.values().map(|instance| instance.function);
         let numbers = functions.map(|function| 1 + function.arity() + function.width()).max().unwrap_or(0);
         (&cells.join(&hashed) * &Polynomial::constant(numbers)).into()
+    }
+
+    /// How many prefixes all the arguments of one call, and the constants that are passed, can have.
+    fn prefixes_of_any_argument(&self, entry: InstanceId) -> Option<Polynomial> {
+        let mut most = Polynomial::default();
+        for (id, instance) in &self.recurrence.instances {
+            let mut total = Polynomial::default();
+            for param in 0..instance.function.arity() {
+                let size = self.resolve(id, &instance.param(param).by(Measure::Length).into());
+                total = &total + &self.recurrence.at_entry(entry, &size).best()?.polynomial();
+            }
+            most = most.join(&total);
+        }
+        Some(&most + &Polynomial::constant(PREFIXES_OF_A_CONSTANT * self.recurrence.group.calls.len()))
     }
 
     /// The calls of any kind that one chain can have, with the entry's.
