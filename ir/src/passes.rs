@@ -61,11 +61,10 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
         inline::run(program, groups, Policy::ForTabulation) && drop_unused_helpers(program)
     })?;
     run.pass("split by zeros", |program, groups| {
-        let changed = split_zeros::run(program, groups);
-        if changed {
-            drop_unused_helpers(program);
-        }
-        changed
+        split_zeros::run(program, groups) && drop_unused_helpers(program)
+    })?;
+    run.pass("shortcut by zeros", |program, groups| {
+        split_zeros::shortcut(program, groups) && drop_unused_helpers(program)
     })?;
     Ok(run.groups)
 }

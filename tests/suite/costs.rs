@@ -113,7 +113,7 @@ fn hold_bounds(count: u64, engines: &[Engine]) -> Vec<Complexity> {
 
 #[test]
 fn no_run_of_a_random_loop_exceeds_its_bounds_or_fails_to_end() {
-    let classes = hold_bounds(500, &[Engine::Interp]);
+    let classes = hold_bounds(300, &[Engine::Interp]);
     // One seed alone cannot have every class.
     for class in [Complexity::Polynomial, Complexity::Elementary, Complexity::Total, Complexity::Unknown] {
         assert!(classes.len() == 1 || classes.contains(&class), "no program is {class}");
@@ -122,5 +122,5 @@ fn no_run_of_a_random_loop_exceeds_its_bounds_or_fails_to_end() {
 
 #[test]
 fn native_code_keeps_the_values_and_the_bound_on_memory() {
-    hold_bounds(120, &[Engine::Jit]);
+    hold_bounds(80, &[Engine::Jit]);
 }

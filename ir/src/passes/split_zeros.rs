@@ -46,6 +46,35 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     true
 }
 
+/// Sends a call from outside such a group to a copy, if its zeros make it end at once. Returns whether
+/// there was one.
+pub(super) fn shortcut(program: &mut Program, groups: &Groups) -> bool {
+    if !groups.list.values().any(is_costly) {
+        return false;
+    }
+    let mut copies: FxHashMap<Instance, Option<FuncId>> = FxHashMap::default();
+    for caller in program.functions.keys() {
+        let mut body = program.functions[caller].body.clone();
+        body.visit_mut(&mut |step| {
+            let Op::Call(callee, args) = &mut step.op else { return };
+            let is_entry = !groups.together(*callee, caller) && is_costly(groups.group_of(*callee));
+            if !is_entry || !args.contains(&Atom::ZERO) || copies.len() > MAX_COPIES {
+                return;
+            }
+            let zeros = args.iter().map(|&arg| arg == Atom::ZERO).collect();
+            let ending = copies.entry((*callee, zeros)).or_insert_with_key(|(id, zeros)| {
+                let original = &program.functions[*id];
+                let copy = copy(program, original, zeros, MAX_COPIES + program.functions.len());
+                let recurs = copy.body.callees().into_iter().any(|next| groups.together(next, *id));
+                if recurs || original.has_guard() { None } else { Some(program.functions.push(copy)) }
+            });
+            *callee = ending.unwrap_or(*callee);
+        });
+        program.functions[caller].body = body;
+    }
+    copies.values().any(Option::is_some)
+}
+
 fn is_costly(group: &Group) -> bool {
     group.branching && !group.is_tabulated()
 }

@@ -120,6 +120,9 @@ impl Loops {
 
 impl Generator<'_> {
     fn body(&mut self, function: usize) -> Expr {
+        if self.arity > 1 && self.rng.random_bool(0.1) {
+            return self.double_recursion(function);
+        }
         let driver = if self.rng.random_bool(0.7) {
             function % self.arity
         } else {
@@ -138,6 +141,16 @@ impl Generator<'_> {
             );
         }
         Expr("(if _ then _ else _)".into(), vec![test, end, step])
+    }
+
+    /// In the shape of Ackermann's function, which ends with no elementary bound.
+    fn double_recursion(&mut self, function: usize) -> Expr {
+        let [restart, mut outer, mut inner] =
+            [0, 0, 1].map(|driver| self.call(function, Some((driver, false))));
+        inner.1[0] = Expr("a".into(), Vec::new());
+        outer.1[1] = inner;
+        let end = self.filled("(s1(b) + _)", 1);
+        Expr("(if a == 0 then _ else if b == 0 then _ else _)".into(), vec![end, restart, outer])
     }
 
     fn step(&mut self, function: usize, driver: usize, rises: bool) -> Expr {
