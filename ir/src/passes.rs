@@ -33,6 +33,7 @@ use crate::Optimisation::{
 use crate::{
     Atom, Block, FuncId, Group, Groups, Kind, Optimisation, Optimisations, Program, VerifyError, verify,
 };
+use constant_calls::Evaluator;
 use inline::Policy;
 use invariants::Invariants;
 use tables::Originals;
@@ -78,13 +79,12 @@ pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups,
     run.copying_pass(Meanings, "meanings", substitute::run)?;
     let fallbacks = first_fallback..run.run.program.functions.len();
     let is_fallback = |id: FuncId| fallbacks.contains(&id.index());
-    let (mut unroller, mut invariants) = (Unroller::new(), Invariants::new());
-    for turn in 0..TURNS {
-        let mut changed =
-            run.pass(Inline, "inline", |program, groups| inline::run(program, groups, Policy::Speed))?;
-        if turn == 0 {
-            changed = run.pass(KnownBranches, "constant calls", |program, _| constant_calls::run(program))?;
-        }
+    let (mut evaluator, mut unroller, mut invariants) =
+        (Evaluator::new(), Unroller::new(), Invariants::new());
+    for _ in 0..TURNS {
+        // Inlining does all that it can in one turn, so it alone calls for no other.
+        run.pass(Inline, "inline", |program, groups| inline::run(program, groups, Policy::Speed))?;
+        let mut changed = run.pass(KnownBranches, "constant calls", |program, _| evaluator.run(program))?;
         changed |= run.pass(Laws, "laws", laws::run)?;
         changed |= run.pass(Branchless, "tail calls", tail_calls::run)?;
         changed |= run.copying_pass(Unroll, "unroll", |program, groups, originals| {
@@ -95,12 +95,11 @@ pub fn optimise(program: &mut Program, enabled: Optimisations) -> Result<Groups,
         if !changed {
             break;
         }
-        run.pass(KnownBranches, "constant calls", |program, _| constant_calls::run(program))?;
     }
     run.pass(KnownBranches, "merge tests", |program, _| merge_tests::run(program))?;
     run.pass(KnownBranches, "sink", |program, _| sink::run(program))?;
     if run.copying_pass(Specialise, "specialise", specialise::run)? {
-        run.pass(KnownBranches, "constant calls", |program, _| constant_calls::run(program))?;
+        run.pass(KnownBranches, "constant calls", |program, _| evaluator.run(program))?;
     }
     run.pass(Inline, "inline", |program, groups| inline::run(program, groups, Policy::Speed))?;
     run.pass(DeadArguments, "dead results", |program, _| dead_results::run(program))?;

@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::constants::{Constants, to_big, to_number, work};
+use super::order::callees_first;
 use super::simplify::simplified;
 use crate::{Atom, Block, Branch, FuncId, Function, Op, Program, Step, Var};
 
@@ -16,26 +17,28 @@ const BITS_A_STEP: u64 = 512;
 /// How deep calls and conditionals may nest.
 const MAX_DEPTH: usize = 600;
 
-/// Remembers its results, and its failures, for as long as functions keep their values.
+/// The pass, with what it has left of its budget over all its turns, and the calls tried in this one.
 pub(super) struct Evaluator {
     results: FxHashMap<(FuncId, Vec<BigUint>), Option<Vec<BigUint>>>,
     steps: u64,
 }
 
-/// Returns whether anything changed.
-pub(super) fn run(program: &mut Program) -> bool {
-    let (mut evaluator, mut changed) = (Evaluator::new(), false);
-    for id in super::order::callees_first(program) {
-        if let Some(function) = evaluator.folded(program, &program.functions[id]) {
-            (program.functions[id], changed) = (function, true);
-        }
-    }
-    changed
-}
-
 impl Evaluator {
     pub fn new() -> Self {
         Self { results: FxHashMap::default(), steps: ALL_STEPS }
+    }
+
+    /// Returns whether anything changed.
+    pub fn run(&mut self, program: &mut Program) -> bool {
+        // A pass that was undone may have given its ids to other functions.
+        self.results.clear();
+        let mut changed = false;
+        for id in callees_first(program) {
+            if let Some(function) = self.folded(program, &program.functions[id]) {
+                (program.functions[id], changed) = (function, true);
+            }
+        }
+        changed
     }
 
     /// `function` with such calls replaced by their results, if it has any.

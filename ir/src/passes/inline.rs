@@ -102,8 +102,9 @@ fn eligible(program: &Program, groups: &Groups, policy: Policy) -> Vec<bool> {
     for group in groups.list.values() {
         match policy {
             Policy::Speed if !group.is_recursive() || is_loop_on_words(group) => {
-                for id in &group.members {
-                    eligible[id.index()] = true;
+                // A member that the user defined would stay in the loop, however often it was inlined.
+                for &id in &group.members {
+                    eligible[id.index()] = !group.is_recursive() || !program.functions[id].defined;
                 }
             }
             Policy::ForTabulation if group.branching => {

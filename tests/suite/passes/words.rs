@@ -161,6 +161,23 @@ impl Writer<'_> {
     }
 }
 
+/// A tail recursion with a clause for 1, whose arms begin alike and choose its next argument.
+fn loop_on_bits(writer: &mut Writer<'_>) -> String {
+    let [zero, one, shared] = [(); 3].map(|()| writer.body(&["x", "y"], 1));
+    let [even, odd, other, on] = [(); 4].map(|()| writer.body(&["y", "r"], 1));
+    format!(
+        "general {{ fn t(x, y) = case x {{
+            zero => {zero},
+            even => let r = {shared} in t(p(x), {even}),
+            odd => case p(x) {{
+                zero => {one},
+                nonzero => let r = {shared} in case ({on}) {{ zero => t(p(x), {odd}), nonzero => t(p(x), {other}) }},
+            }},
+        }} }}
+        general {{ fn k(x, y) = t(@low(x, 5), y) }}\n"
+    )
+}
+
 fn random_program(rng: &mut SmallRng) -> String {
     let mut writer = Writer { rng, scope: Vec::new(), calls: Vec::new(), names: 0 };
     let mut text = format!("general {{ fn h(x, y) = {} }}\n", writer.body(&["x", "y"], 4));
@@ -176,7 +193,8 @@ fn random_program(rng: &mut SmallRng) -> String {
     let (clock, component) =
         (["@low(x, 8)", "27"].choose(writer.rng).unwrap(), ["a", "b"].choose(writer.rng).unwrap());
     writeln!(text, "general {{ fn f(x, y) = let (a, b) = g({clock}, y) in {component} }}").unwrap();
-    writer.calls.extend(["f".into(), "f".into()]);
+    text += &loop_on_bits(&mut writer);
+    writer.calls.extend(["f", "f", "k", "k"].map(String::from));
     text + &format!("general {{ fn main(x, y) = {} }}", writer.body(&["x", "y"], 10))
 }
 
