@@ -11,7 +11,9 @@ mod proof;
 mod search;
 mod term;
 
-use crate::{FuncId, Function, Group, Groups, Op, Primitive, Program};
+use rustc_hash::FxHashMap;
+
+use crate::{Atom, FuncId, Function, Group, Groups, Op, Primitive, Program};
 use context::Context;
 use term::{Statement, Term};
 
@@ -50,11 +52,12 @@ impl Meanings {
             }
         }
         let mut meanings = Self { statements: vec![None; count], exact: vec![None; count] };
+        let zeros = zero_arguments(program, groups);
         let mut standings = vec![Standing::Plain; count];
         for group in groups.list.values().filter(|group| is_reached[group.members[0].index()]) {
             let mut standing = standing_of_callees(program, group, &standings);
             if standing == Standing::Understood || standing == Standing::Plain && group.is_recursive() {
-                let is_proved = meanings.add(program, group);
+                let is_proved = meanings.add(program, group, &zeros);
                 standing =
                     if is_proved || !group.is_recursive() { Standing::Understood } else { Standing::Opaque };
             }
@@ -101,12 +104,16 @@ impl Meanings {
         let mut proved = self.statements.clone();
         let claim = |&id: &FuncId| Some((id, proved[id.index()].take()?));
         let claims: Vec<(FuncId, Statement)> = group.members.iter().filter_map(claim).collect();
-        proof::prove(&Context { program, group, proved: &proved }, &claims, &mut { proof::FUEL })
+        proof::prove(
+            &Context { program, group, proved: &proved, zeros: &FxHashMap::default() },
+            &claims,
+            &mut { proof::FUEL },
+        )
     }
 
     /// Returns whether anything was proved.
-    fn add(&mut self, program: &Program, group: &Group) -> bool {
-        let found = search::statements(&Context { program, group, proved: &self.statements });
+    fn add(&mut self, program: &Program, group: &Group, zeros: &FxHashMap<FuncId, Vec<usize>>) -> bool {
+        let found = search::statements(&Context { program, group, proved: &self.statements, zeros });
         let Some(proved) = found else { return false };
         for (id, statement) in proved {
             self.exact[id.index()] = lower::lower(&program.functions[id], &statement, None);
@@ -114,6 +121,23 @@ impl Meanings {
         }
         true
     }
+}
+
+/// For each helper, the parameters that every call from outside its group passes 0.
+fn zero_arguments(program: &Program, groups: &Groups) -> FxHashMap<FuncId, Vec<usize>> {
+    let mut zeros: FxHashMap<FuncId, Vec<usize>> = FxHashMap::default();
+    for (id, function) in &program.functions {
+        function.body.visit(&mut |step| {
+            if let Op::Call(callee, args) = &step.op
+                && !program.functions[*callee].defined
+                && !groups.together(*callee, id)
+            {
+                let params = zeros.entry(*callee).or_insert_with(|| (0..args.len()).collect());
+                params.retain(|&param| args[param] == Atom::ZERO);
+            }
+        });
+    }
+    zeros
 }
 
 /// The worst standing of what the group calls. Its own members still count as plain.

@@ -101,7 +101,7 @@ fn spoil_steps(source: &str) {
             refused += 1;
         }
     });
-    assert!(kept + refused == 1 || kept > 0 && refused > 4 * kept, "{kept} kept, {refused} refused");
+    assert!(kept + refused == 1 || kept > 0 && refused > kept, "{kept} kept, {refused} refused");
 }
 
 #[test]

@@ -32,12 +32,21 @@ pub(super) struct Conjecture {
 }
 
 pub(super) fn conjecture(context: &Context<'_>, id: FuncId) -> Option<Conjecture> {
+    let found = with_zeros(context, id, &[]);
+    // The rest of a recursion, once one argument has run out, may make sense only while that stays 0.
+    let zeros = context.zeros.get(&id).filter(|zeros| !zeros.is_empty() && context.group.is_recursive());
+    found.or_else(|| with_zeros(context, id, zeros?))
+}
+
+/// A conjecture about the calls in which the parameters in `zeros` are 0.
+fn with_zeros(context: &Context<'_>, id: FuncId, zeros: &[usize]) -> Option<Conjecture> {
     let function = &context.program.functions[id];
     if !(1..=MAX_ARITY).contains(&function.arity()) || function.width() as usize > MAX_WIDTH {
         return None;
     }
+    let is_used = function.used_params();
     let used: Vec<usize> =
-        (0..function.arity()).zip(function.used_params()).filter(|x| x.1).map(|x| x.0).collect();
+        (0..function.arity()).filter(|param| is_used[*param] && !zeros.contains(param)).collect();
     let mut sampler = Sampler { context, id, runner: Runner::new(context, &[], FUEL), dice: Dice::default() };
     let free = sampler.samples(&used, &[]);
     let mut clocks = Vec::new();
@@ -55,7 +64,8 @@ pub(super) fn conjecture(context: &Context<'_>, id: FuncId) -> Option<Conjecture
             continue;
         }
         let samples = if long.is_empty() { free.clone() } else { sampler.samples(&operands, &long) };
-        if let Some((results, domain)) = sampler.fit(&samples, &operands) {
+        if let Some((results, mut domain)) = sampler.fit(&samples, &operands) {
+            domain.extend(zeros.iter().map(|&param| Term::Param(param).at_most(Term::Const(0))));
             let seems_exact = long.is_empty() && domain.is_empty();
             return Some(Conjecture { function: id, results, operands, domain, clocks, seems_exact });
         }
