@@ -156,6 +156,10 @@ test("arithmetic on long numbers is the same with addresses of 32 bits", async (
   ]) {
     await playground.open(files, numbers("all", operand(x), operand(y)));
     await playground.button("Run").click();
+    await playground.ran();
+    // To count the calls of a long division, bit by bit, would take all the time that there is.
+    await playground.button("Stop").dispatchEvent("click");
+    await playground.finished();
     expect(await expectRun(playground, files, "main.cbc", "all")).toBe(true);
   }
 });
@@ -184,4 +188,24 @@ test("an oracle runs once it is bound", async ({ playground, page }) => {
   await expect(page.locator(".failed")).toContainText("the oracle step, which is not bound");
   await page.getByLabel("step", { exact: true }).selectOption("double");
   await expect(playground.result).toHaveText("20");
+});
+
+test("each option of a picture is that of `cbcc emit`", async ({ playground, page }) => {
+  const text = "fn step(c) = s1(c)\nfn sum(rest ++ [c:2]) = sum(rest) + step(c)\nfn sum(_) = 0\n";
+  const files = [{ name: "main.cbc", text }];
+  await playground.open(files, { panel: "text" });
+  await playground.button("LaTeX").click();
+  const plain = await playground.copied("Copy");
+  for (const [label, option] of [
+    ["Fold calls", "--calls=fold"],
+    ["Structural rules", "--structural"],
+    ["Clocked", "--clocked"],
+    ["The paper's rules alone", "--paper"],
+  ] as const) {
+    await page.getByLabel(label).check();
+    const shown = await playground.copied("Copy");
+    expect(shown).not.toBe(plain);
+    expect(shown).toBe(native(files, "emit", "latex", "main.cbc", option).stdout);
+    await page.getByLabel(label).uncheck();
+  }
 });

@@ -1,7 +1,7 @@
 //! What `cbcc emit` gives, short of machine code.
 
-use cbcc_frontend::Diagnostic;
-use cbcc_frontend::views::{self, Structural, TooLarge};
+use cbcc_frontend::views::{self, Calls, Structural, Style, TooLarge};
+use cbcc_frontend::{DefId, Diagnostic, Module};
 use cbcc_ir::plan::Plan;
 use cbcc_ir::{Optimisations, text};
 use cbcc_pipeline::{Analysed, Item, Requirement};
@@ -18,6 +18,9 @@ pub struct View {
     structural: bool,
     /// Whether the proof is to have the paper's rules alone.
     paper: bool,
+    /// Whether a picture shows each called definition by its name alone.
+    fold: bool,
+    clocked: bool,
 }
 
 #[derive(Deserialize, Clone, Copy, PartialEq)]
@@ -33,6 +36,8 @@ enum Kind {
 #[derive(Serialize)]
 pub struct Viewed {
     text: String,
+    /// For a picture, the same with the source of each inference.
+    linked: Option<String>,
     /// The loop that a picture lights, as it stands in the source.
     fault: Option<Problem>,
 }
@@ -41,28 +46,34 @@ impl View {
     pub fn of(&self, program: &Analysed) -> Result<Viewed, Refusal> {
         let entry = program.find(Some(&self.entry))?;
         if self.kind == Kind::Ir {
-            return Ok(Viewed { text: ir(program, entry)?, fault: None });
+            return Ok(Viewed { text: ir(program, entry)?, linked: None, fault: None });
         }
-        let text = self.of_proof(program, entry)?;
-        let fault = if self.kind == Kind::Svg { fault(program, entry) } else { None };
-        Ok(Viewed { text, fault })
+        let module = if self.clocked { program.clocked(entry)? } else { program.proofs()?.clone() };
+        let id = entry.definition.expect("an item of a module has a definition");
+        let (text, linked) = self.write(&module, id).map_err(|TooLarge(limit)| {
+            Refusal(format!("this view of `{}` is past the limit of {limit} rule applications", entry.name))
+        })?;
+        let fault = if linked.is_some() && !self.clocked { fault(program, entry) } else { None };
+        Ok(Viewed { text, linked, fault })
     }
 
-    fn of_proof(&self, program: &Analysed, entry: &Item) -> Result<String, Refusal> {
-        let (module, id) = (program.proofs()?, entry.definition.expect("a module defines its items"));
-        let too_large = |TooLarge(limit)| {
-            Refusal(format!("this view of `{}` is past the limit of {limit} rule applications", entry.name))
-        };
-        let expanded = self.paper.then(|| module.in_paper_rules(id)).transpose().map_err(too_large)?;
+    fn write(&self, module: &Module, id: DefId) -> Result<(String, Option<String>), TooLarge> {
+        let expanded = self.paper.then(|| module.in_paper_rules(id)).transpose()?;
         let module = expanded.as_ref().unwrap_or(module);
-        let structural = if self.structural { Structural::Shown } else { Structural::Folded };
-        let view = match self.kind {
-            Kind::Svg => views::svg(module, id, structural),
-            Kind::Latex => views::latex(module, id, structural),
-            Kind::CycleNf => views::cycle_nf(module, id),
-            Kind::Proof | Kind::Ir => Ok(views::proof(module, id)),
+        let style = Style {
+            structural: if self.structural { Structural::Shown } else { Structural::Folded },
+            calls: if self.fold { Calls::Fold } else { Calls::FoldStd },
+            linked: false,
         };
-        view.map_err(too_large)
+        Ok(match self.kind {
+            Kind::Svg => {
+                let linked = views::svg(module, id, Style { linked: true, ..style })?;
+                (views::svg(module, id, style)?, Some(linked))
+            }
+            Kind::Latex => (views::latex(module, id, style)?, None),
+            Kind::CycleNf => (views::cycle_nf(module, id)?, None),
+            Kind::Proof | Kind::Ir => (views::proof(module, id), None),
+        })
     }
 }
 

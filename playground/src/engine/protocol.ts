@@ -26,6 +26,8 @@ export type ViewKind = "svg" | "latex" | "proof" | "cycle-nf" | "ir";
 export interface ProofOptions {
   structural: boolean;
   paper: boolean;
+  fold: boolean;
+  clocked: boolean;
 }
 
 export interface View extends ProofOptions {

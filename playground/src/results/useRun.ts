@@ -14,6 +14,8 @@ const UNASKED_SECONDS = 2;
 const PAUSE_MILLISECONDS = 80;
 /** A point of the plot has this part of a run's time, and one that takes a fifth of that is the last. */
 const POINT_SHARE = 1 / 4;
+/** If so few calls are slow, it is only that the machine is busy. */
+const FEW_CALLS = 100_000;
 const SIZES = [1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 20, 24, 28, 32, 36, 40, 44, 48, 52, 56, 60, 64];
 
 const runner = new Engine();
@@ -129,7 +131,8 @@ async function sweep(job: Job): Promise<Growth> {
     if ("why" in point) return { points, end: point.message };
     points.push(point);
     const now = performance.now();
-    if (points.length > 1 && now - started > (1000 * seconds) / 5 && size !== SIZES.at(-1)) {
+    const isSlow = point.calls.measured > FEW_CALLS && now - started > (1000 * seconds) / 5;
+    if (isSlow && size !== SIZES.at(-1)) {
       return { points, end: "longer arguments would take too long" };
     }
     if (now - shown > 250) {
