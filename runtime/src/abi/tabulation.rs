@@ -43,7 +43,8 @@ pub(super) unsafe extern "C" fn cbcc_rt_close_cells(context: &mut Context<'_>) {
 #[cfg_attr(standalone, unsafe(no_mangle))]
 pub(super) extern "C" fn cbcc_rt_open_rows(context: &mut Context<'_>, words: usize) -> usize {
     let meter = context.heap.meter();
-    if words > meter.room() / size_of::<u64>() / 2 {
+    // There is room for one table of rows. The caller falls back on recursion.
+    if context.rows.is_some() || words > meter.room() / size_of::<u64>() / 2 {
         return 0;
     }
     match Scratch::new(meter, words) {

@@ -26,6 +26,8 @@ impl Pending {
     }
 
     pub fn push(self, emitter: &mut Emitter<'_>, bits: Bits) {
+        // A whole word at a word's boundary would shift by 64 below, which wraps to 0.
+        const { assert!(cbcc_ir::Suffix::MAX < 64) };
         let [word, count] = self.get(emitter);
         let placed = emitter.ins().ishl(bits.value, count);
         let (word, total) = (emitter.ins().bor(word, placed), emitter.ins().iadd(count, bits.count));

@@ -41,7 +41,7 @@ pub(super) fn conjecture(context: &Context<'_>, id: FuncId) -> Option<Conjecture
 /// A conjecture about the calls in which the parameters in `zeros` are 0.
 fn with_zeros(context: &Context<'_>, id: FuncId, zeros: &[usize]) -> Option<Conjecture> {
     let function = &context.program.functions[id];
-    if !(1..=MAX_ARITY).contains(&function.arity()) || function.width() as usize > MAX_WIDTH {
+    if !(1..=MAX_ARITY).contains(&function.arity()) || function.width() > MAX_WIDTH {
         return None;
     }
     let is_used = function.used_params();
@@ -127,7 +127,7 @@ impl Sampler<'_> {
         if samples.len() < SAMPLES / 4 {
             return None;
         }
-        let width = self.context.program.functions[self.id].width() as usize;
+        let width = self.context.program.functions[self.id].width();
         let constants = self.constants(samples, width);
         let (mut results, mut domain) = (Vec::new(), Vec::new());
         for component in 0..width {
