@@ -28,10 +28,15 @@ test("the time to check each example", async ({ playground, page }) => {
 });
 
 test.describe(() => {
-  test.use({ viewport: { width: 1360, height: 760 }, deviceScaleFactor: 1.5 });
+  test.use({ viewport: { width: 1360, height: 790 }, deviceScaleFactor: 1.5 });
   test("the screenshot", async ({ playground, page }) => {
     await playground.visit();
-    await playground.finished();
+    // Away and back, so that the time shown is not that of starting the checker.
+    for (const way of ["Next", "Back"]) {
+      await playground.button(way).click();
+      await playground.finished();
+    }
+    await playground.status.getByText("passed").hover();
     await page.screenshot({ path: join(PROJECT, "docs/playground.png"), animations: "disabled" });
   });
 });

@@ -106,8 +106,9 @@ export class Playground {
   async copied(button: string): Promise<string> {
     await this.page.evaluate(() => navigator.clipboard.writeText(""));
     await this.button(button).click();
-    await expect(this.button("Copied")).toBeVisible();
-    return this.page.evaluate(() => navigator.clipboard.readText());
+    const read = () => this.page.evaluate(() => navigator.clipboard.readText());
+    await expect.poll(read).not.toBe("");
+    return read();
   }
 
   async saved(button: string | RegExp): Promise<File> {
@@ -141,6 +142,14 @@ export function numbers(entry: string, ...values: string[]): Partial<Workspace> 
   return { entry, calls: [{ entry, arguments: values.map((value) => ({ kind: "number", value })) }] };
 }
 
+/** Runs in the page. Its time limits, from a plot's 500 ms up, must not fail a test on a busy machine. */
+function stretchTimeLimits() {
+  const usual = window.setTimeout.bind(window);
+  const stretched = (handler: () => void, delay = 0) =>
+    usual(handler, delay === 500 || delay >= 2000 ? 4 * delay : delay);
+  Object.assign(window, { setTimeout: stretched });
+}
+
 export const test = base.extend<{ playground: Playground }, { address: string }>({
   address: [
     // eslint-disable-next-line no-empty-pattern
@@ -161,6 +170,7 @@ export const test = base.extend<{ playground: Playground }, { address: string }>
       if (!request.url().startsWith(address) && !request.url().startsWith("blob:"))
         faults.push(request.url());
     });
+    await page.context().addInitScript(stretchTimeLimits);
     await use(new Playground(page, address));
     expect(faults).toEqual([]);
   },

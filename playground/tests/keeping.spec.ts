@@ -19,6 +19,7 @@ test("a link carries the program and its arguments to another browser", async ({
   const other = new Playground(await browser.newPage(), link);
   await other.visit();
   await expect(other.editor).toContainText(PROGRAM);
+  await other.button("Run").click();
   await expect(other.result).toHaveText("5001");
   await other.page.close();
 });

@@ -1,7 +1,7 @@
 // Runs the entry whenever it or its arguments change: first for its value, then for its count of calls,
 // then on longer and longer arguments for the plot. A run that the user asks for has more time.
 
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 
 import { Engine, type Failure, type Result } from "../engine/Engine";
 import type { Argument, Call, Measured, Problem, Program, Reading, Value } from "../engine/protocol";
@@ -76,7 +76,7 @@ export function useRun(current: Program, subject: Subject | undefined, workspace
     chosen.entry === call?.entry && call?.arguments[chosen.position ?? -1] ? chosen.position : undefined;
   const stopper = useRef(new AbortController());
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (!subject || !call) return undefined;
     const stop = (stopper.current = new AbortController());
     let isSuperseded = false;
