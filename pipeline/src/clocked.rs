@@ -10,6 +10,9 @@ use crate::analysed::{Analysed, Item};
 use crate::error::{Error, ErrorKind};
 use crate::verdict::{Complexity, System};
 
+/// A definition, and the bound on its recursive calls.
+type Bounded<'a> = (DefId, &'a Expression);
+
 impl Analysed {
     /// The program with a proof of `item` that is in `CB` or `CNB`. One that is there already stays as it is.
     pub fn clocked(&self, item: &Item) -> Result<Arc<Module>, Error> {
@@ -29,22 +32,20 @@ impl Analysed {
     pub fn clocked_systems(&self, items: &[&Item]) -> Vec<Option<System>> {
         let Some(module) = self.module() else { return vec![None; items.len()] };
         let clocks: Vec<_> = items.iter().map(|item| self.clock_for(module, item)).collect();
-        let entries: Vec<(DefId, &Expression)> = clocks.iter().flatten().flatten().copied().collect();
+        let entries: Vec<Bounded<'_>> = clocks.iter().flatten().flatten().copied().collect();
         // They share all but their roots, so they are made together unless one of them is too large.
         let together = if entries.is_empty() { None } else { module.clocked(&entries).ok() };
-        let system = |(item, clock): (&&Item, Result<Option<(DefId, &Expression)>, String>)| match (
-            clock.ok()?,
-            &together,
-        ) {
-            (None, _) => system_in(module, item.definition?),
-            (Some((id, _)), Some(clocked)) => system_in(clocked, id),
-            (Some(entry), None) => system_in(&module.clocked(&[entry]).ok()?, entry.0),
-        };
+        let system =
+            |(item, clock): (&&Item, Result<Option<Bounded<'_>>, String>)| match (clock.ok()?, &together) {
+                (None, _) => system_in(module, item.definition?),
+                (Some((id, _)), Some(clocked)) => system_in(clocked, id),
+                (Some(entry), None) => system_in(&module.clocked(&[entry]).ok()?, entry.0),
+            };
         items.iter().zip(clocks).map(system).collect()
     }
 
     /// The bound that the clock of `item` is made from, `None` if it needs no clock, or why it can have none.
-    fn clock_for(&self, module: &Module, item: &Item) -> Result<Option<(DefId, &Expression)>, String> {
+    fn clock_for(&self, module: &Module, item: &Item) -> Result<Option<Bounded<'_>>, String> {
         let id = item.definition.expect("an item of a module has a definition");
         if system_in(module, id).is_some() {
             return Ok(None);
