@@ -49,7 +49,11 @@ impl<'m> Sketch<'m> {
         let mut steps = Vec::new();
         while let Some(&node) = order.get(steps.len()) {
             let number = |&(mut premise): &NodeId| {
-                while nodes[premise].rule == Rule::Link && !module.landmarks.contains_key(&premise) {
+                // An expansion can have a loop of nothing but links, and then one of them is shown.
+                for _ in 0..nodes.len() {
+                    if nodes[premise].rule != Rule::Link || module.landmarks.contains_key(&premise) {
+                        break;
+                    }
                     premise = nodes[premise].premises()[0];
                 }
                 *numbers.entry(premise).or_insert_with(|| {
