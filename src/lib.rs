@@ -28,7 +28,7 @@
 //! let program = Program::parse("fn ex(0; y) = s0(y)  fn ex(s[_](x); y) = ex(x; ex(x; y))")?;
 //! let error = program.main()?.require(Requirement::Polynomial).unwrap_err();
 //! assert_eq!(error.kind(), ErrorKind::Rejected);
-//! assert!(error.to_string().contains("a second recursive call follows"));
+//! assert!(error.to_string().contains("a path makes several recursive calls"));
 //! # Ok::<(), cbcc::Error>(())
 //! ```
 //!

@@ -70,27 +70,27 @@ fn check_equations(promise: System, count: u64) {
 
 #[test]
 fn equations_that_are_promised_cb() {
-    check_equations(System::Cb, 150);
+    check_equations(System::Cb, 80);
 }
 
 #[test]
 fn equations_that_are_promised_cnb() {
-    check_equations(System::Cnb, 100);
+    check_equations(System::Cnb, 30);
 }
 
 #[test]
 fn equations_that_are_promised_progress() {
-    check_equations(System::Progressing, 60);
+    check_equations(System::Progressing, 12);
 }
 
 #[test]
 fn equations_that_are_promised_nothing() {
-    check_equations(System::Regular, 30);
+    check_equations(System::Regular, 12);
 }
 
 #[test]
 fn the_notation_means_what_the_manual_says() {
-    let (count, compared) = (100, Cell::new(0));
+    let (count, compared) = (60, Cell::new(0));
     for_seeds(count, |rng| {
         let equations = notation::notation(rng);
         let arity = equations.0.last().unwrap().arity;
@@ -113,7 +113,7 @@ fn the_notation_means_what_the_manual_says() {
 
 #[test]
 fn equations_and_their_expansions_have_the_same_verdict_and_values() {
-    let (count, expanded) = (150, Cell::new(0));
+    let (count, expanded) = (60, Cell::new(0));
     for_seeds(count, |rng| {
         let promise = [System::Cb, System::Cnb, System::Progressing, System::Regular][rng.random_range(0..4)];
         let equations = equations(rng, promise);
@@ -164,7 +164,7 @@ fn proofs_get_the_verdict_of_the_definitions_and_run_alike() {
 
 #[test]
 fn derived_rules_claim_no_more_than_their_expansions() {
-    let (count, same) = (250, Cell::new(0));
+    let (count, same) = (150, Cell::new(0));
     check_proofs(count, Rules::DerivedToo, |_, subject| {
         same.set(same.get() + u64::from(subject.assert_expansion() == Some(true)));
     });

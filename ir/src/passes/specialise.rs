@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::constant_calls::Evaluator;
 use super::simplify::simplified;
 use super::tables::Originals;
-use crate::{Atom, Flow, FuncId, Function, Group, Groups, Op, Program, Source};
+use crate::{Atom, Class, Flow, FuncId, Function, Group, Groups, Op, Program, Source};
 
 /// The most copies of one group's functions, and the most steps in them all.
 const MAX_COPIES: usize = 64;
@@ -49,7 +49,7 @@ fn state_params(program: &Program, group: &Group) -> Option<State> {
     if group.calls.iter().flat_map(|call| &call.args).any(|source| matches!(source, Source::Param(_, 8..))) {
         return None;
     }
-    let renews = |source: &Source| matches!(source, Source::Const(1..) | Source::Computed);
+    let renews = |source: &Source| matches!(source, Source::Const(_) | Source::Computed);
     if !group.calls.iter().any(|call| call.args.iter().any(renews))
         || group.members.iter().any(|&id| program.functions[id].has_guard())
     {
@@ -59,7 +59,9 @@ fn state_params(program: &Program, group: &Group) -> Option<State> {
     let of_member = |&id: &FuncId| {
         let mut is_state = vec![false; program.functions[id].arity()];
         for (param, class) in flow.used_params(id) {
-            is_state[param] = flow.classes[class].foreign;
+            // One that is only kept or cleared is a flag. One that also loses bits is an input.
+            let Class { foreign, zeroed, dropped, .. } = flow.classes[class];
+            is_state[param] = foreign || zeroed && !dropped;
         }
         (id, is_state)
     };
