@@ -160,7 +160,7 @@ impl<'a> Expansion<'a> {
         if let Some(position) = state.arguments.iter().position(|argument| argument.owed > 0) {
             return self.take_bit(hole, &state, position);
         }
-        if !self.checked.is_on_cycle(state.node) && !node.rule.is_structural() {
+        if !self.checked.is_on_cycle(state.node) && !node.rule.is_structural() && !self.needs_branches(node) {
             if let Some(position) = state.arguments.iter().position(|argument| *argument != WHOLE) {
                 return self.put_together(hole, &state, position);
             }

@@ -4,7 +4,7 @@ use std::iter::repeat_n;
 
 use super::{Expansion, State, WHOLE};
 use crate::elaborate::builder::{Build, Origin, TooLarge, exchanges};
-use crate::{NodeId, Prefix, Rule, Sequent, Span, capacity};
+use crate::{Node, NodeId, Prefix, Rule, Sequent, Span, capacity};
 
 impl Expansion<'_> {
     /// Makes an argument whole again by a cut, and tries the same node.
@@ -25,8 +25,16 @@ impl Expansion<'_> {
         self.link(right, state.with(position, WHOLE))
     }
 
+    /// Whether the node makes a normal field of a safe argument, which takes a branch for each value. Its
+    /// bits must then be remembered even off every cycle.
+    pub(super) fn needs_branches(&self, node: &Node) -> bool {
+        let Rule::Field(prefix, _) = node.rule else { return false };
+        let next = &self.checked.derivation().nodes[node.premises()[0]];
+        next.rule != Rule::BoxL && prefix.position() >= node.sequent.normal
+    }
+
     /// Expands a derived rule whose arguments are whole, with steps in proportion to its indices.
-    /// Says whether it did: a field of a safe argument can become normal only by a branch for each value.
+    /// Says whether the rule is one that has such an expansion.
     pub(super) fn gadget(&mut self, hole: NodeId, state: &State) -> Build<bool> {
         let (node, span) = (self.original(state), self.span(state));
         let (nodes, numerals) = (&self.checked.derivation().nodes, &self.checked.derivation().numerals);
@@ -37,9 +45,6 @@ impl Expansion<'_> {
         if let Rule::Field(_, width) = node.rule {
             let mut next = premises.next().expect("it has a premise");
             let stays_normal = nodes[next.node].rule != Rule::BoxL;
-            if stays_normal && prefix.position() >= node.sequent.normal {
-                return Ok(false);
-            }
             if !stays_normal {
                 next = next.premise(&nodes[next.node], 0, WHOLE);
             }
