@@ -3,7 +3,7 @@
 //! The two depend on each other, so planning goes in three rounds:
 //!
 //! 1. bound every value from above, which needs no strategy ([`widths`]);
-//! 2. choose each group's [`Strategy`](strategy::Strategy). Some work on the length and storage of an
+//! 2. choose each group's [`Strategy`]. Some work on the length and storage of an
 //!    argument, and so need it to stay a string;
 //! 3. give every other value the narrowest representation that its uses allow, and see which tables
 //!    that lets us fill in order, which climbs can leap, and which conditionals we can look up.
