@@ -23,13 +23,21 @@ mod table;
 mod test;
 mod writing;
 
-use clap::{CommandFactory, Parser};
+use clap::{ColorChoice, CommandFactory, FromArgMatches};
 use options::{Command, CommandLine};
+
+fn command_line() -> CommandLine {
+    // Left to itself, clap colours even a dumb terminal where the variable `CI` is set.
+    let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    let colour = if is_dumb { ColorChoice::Never } else { ColorChoice::Auto };
+    let matches = CommandLine::command().color(colour).get_matches();
+    CommandLine::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+}
 
 /// Gives the exit status.
 pub fn main() -> u8 {
     cbcc_driver::exit_when_memory_is_refused();
-    let outcome = match CommandLine::parse().command {
+    let outcome = match command_line().command {
         Command::Run(options) => run::run(&options),
         Command::Eval(options) => eval::eval(&options),
         Command::Check(options) => check::check(&options),

@@ -122,8 +122,9 @@ fn a_dumb_terminal_gets_no_escapes() {
     ];
     for command in commands {
         let has_escapes = |terminal: &str| {
-            let ran =
-                run(&format!("env -u NO_COLOR TERM={terminal} script -qc \"cbcc {command}\" /dev/null"));
+            let ran = run(&format!(
+                "env -u NO_COLOR CI=true TERM={terminal} script -qc \"cbcc {command}\" /dev/null"
+            ));
             assert!(!ran.out.is_empty(), "{ran:?}");
             ran.out.contains('\x1b')
         };
