@@ -30,9 +30,9 @@ fn an_executable_ends_quietly_at_a_closed_pipe() {
 #[test]
 fn a_failed_build_says_why_and_leaves_the_old_file() {
     let folder = Folder::with(&[("out", "kept")]);
-    folder
-        .run("CC=no-such-compiler cbcc build $EXAMPLES/arithmetic.cbc -o out")
-        .fails(2, "needs a C compiler");
+    // Under qemu a program that is missing seems to start, and then to fail.
+    let missing = if cfg!(emulated) { "could not link" } else { "needs a C compiler" };
+    folder.run("CC=no-such-compiler cbcc build $EXAMPLES/arithmetic.cbc -o out").fails(2, missing);
     folder.run("CC=false cbcc build $EXAMPLES/arithmetic.cbc -o out").fails(2, "could not link");
     folder.run("cbcc build $EXAMPLES/arithmetic.cbc -e mul_unsafe --require cb -o out").fails(1, "not safe");
     folder
