@@ -12,6 +12,7 @@ fn pages() -> [u64; 2] {
 }
 
 #[test]
+#[cfg_attr(emulated, ignore = "the memory that it would measure is the emulator's, which keeps all code")]
 fn ten_thousand_programs_leave_nothing_behind() {
     let ex = Program::parse("fn ex(0; y) = s0(y)  fn ex(s[_](x); y) = ex(x; ex(x; y))")
         .unwrap()

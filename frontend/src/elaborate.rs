@@ -5,7 +5,6 @@ mod clocked;
 mod equations;
 mod expand;
 mod proofs;
-mod refine;
 mod written_rules;
 
 use cbcc_ir::bounds::Expression;
@@ -25,7 +24,7 @@ use crate::{
     Test, capacity, imports, normalise_name, suggest,
 };
 
-/// A program that has passed the with the names and places that messages need.
+/// A program that has passed the kernel, with the names and places that messages need.
 #[derive(Debug)]
 pub struct Module {
     /// The coderivations of all its definitions.
@@ -86,7 +85,7 @@ impl Module {
 
     /// The same definitions with the proofs in `builder`.
     fn with(&self, mut builder: Builder) -> Self {
-        builder.keep_reached(self.definitions.len(), Vec::new(), &FxHashMap::default());
+        builder.keep_reached(self.definitions.len());
         Self {
             checked: builder.check(),
             definitions: self.definitions.clone(),
@@ -137,16 +136,13 @@ pub fn load_with(
         bind(&definitions, request.bindings)?
     };
     let mut builder = Builder::new(&definitions.list);
-    let oracles = elaborate(&definitions, &bound, &mut builder, diagnostics).unwrap_or_else(|too_large| {
+    let elaborated = elaborate(&definitions, &bound, &mut builder, diagnostics).unwrap_or_else(|too_large| {
         diagnostics.push(too_large.into());
-        Vec::new()
+        None
     });
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     diagnostics.dedup();
-    if diagnostics.iter().any(Diagnostic::is_error) {
-        return Ok(None);
-    }
-    let checked = refine::check(&mut builder, definitions.list.len());
+    let Some((checked, oracles)) = elaborated else { return Ok(None) };
     let Builder { origins, landmarks, .. } = builder;
     let scope = definitions.scopes[FileId::ROOT.0].iter().filter(|(_, meanings)| meanings.len() == 1);
     let scope = scope.map(|(name, meanings)| (name.clone(), meanings[0])).collect();
@@ -166,13 +162,13 @@ pub fn load_with(
     }))
 }
 
-/// Fills in every root, and returns the unbound oracles.
+/// The checked proofs of all definitions and the unbound oracles, unless `diagnostics` has an error.
 fn elaborate(
     definitions: &Definitions<'_>,
     bound: &FxHashMap<DefId, DefId>,
     builder: &mut Builder,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Result<Vec<DefId>, TooLarge> {
+) -> Result<Option<(Checked, Vec<DefId>)>, TooLarge> {
     let (mut oracles, mut references) = (Vec::new(), Vec::new());
     let mut resolved = FxHashMap::default();
     for (id, body) in &definitions.bodies {
@@ -196,11 +192,12 @@ fn elaborate(
         references.extend(used.into_iter().map(|used: DefId| (id.index(), used.index())));
     }
     diagnostics.extend(proofs::empty_loops(definitions));
-    if !diagnostics.iter().any(Diagnostic::is_error) {
-        let group_of = graph::component_of(&graph::components(definitions.list.len(), references));
-        Functions { definitions, resolved, group_of }.elaborate(builder)?;
+    if diagnostics.iter().any(Diagnostic::is_error) {
+        return Ok(None);
     }
-    Ok(oracles)
+    let group_of = graph::component_of(&graph::components(definitions.list.len(), references));
+    let checked = Functions { definitions, resolved, group_of }.elaborate(builder)?;
+    Ok(Some((checked, oracles)))
 }
 
 fn bind(

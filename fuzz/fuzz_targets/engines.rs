@@ -4,7 +4,7 @@
 #![no_main]
 
 use cbcc_fuzz::agreed_values;
-use cbcc_fuzz::suite::generate::{self, automata, equations::equations, notation, proofs};
+use cbcc_fuzz::suite::generate::{self, automata, equations::equations, notation, proofs, tangles};
 use cbcc_pipeline::{Analysed, Notation, System};
 use rand::rngs::SmallRng;
 use rand::{Rng, RngCore, SeedableRng};
@@ -32,9 +32,10 @@ impl RngCore for Choices<'_> {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let rng = &mut Choices { bytes: bytes.iter(), rest: SmallRng::seed_from_u64(bytes.len() as u64) };
     let promises = [System::Cb, System::Cnb, System::Progressing, System::Regular];
-    let kind = rng.random_range(0..12);
+    let kind = rng.random_range(0..15);
     let meaning = match promises.get(kind) {
         Some(&promise) => Some(equations(rng, promise)),
+        None if kind >= 12 => Some(tangles::tangle(rng)),
         None => (kind >= 8).then(|| notation::notation(rng)),
     };
     let source = match (&meaning, kind) {

@@ -61,9 +61,12 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
     run.pass("inline for tabulation", |program, groups| {
         inline::run(program, groups, Policy::ForTabulation) && drop_unused_helpers(program)
     })?;
-    run.pass("split by zeros", |program, groups| {
+    let is_split = run.pass("split by zeros", |program, groups| {
         split_zeros::run(program, groups) && drop_unused_helpers(program)
     })?;
+    if is_split {
+        run.pass("dead arguments", |program, _| dead_arguments::run(program))?;
+    }
     run.pass("shortcut by zeros", |program, groups| {
         split_zeros::shortcut(program, groups) && drop_unused_helpers(program)
     })?;

@@ -8,6 +8,7 @@ pub mod notation;
 pub mod proofs;
 pub mod shrinking;
 mod spelling;
+pub mod tangles;
 
 use cbcc::BigUint;
 use rand::Rng;

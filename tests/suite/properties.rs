@@ -17,7 +17,7 @@ use crate::generate::equations::equations;
 use crate::generate::meaning::Equations;
 use crate::generate::proofs::{Rules, proof};
 use crate::generate::shrinking::check_or_shrink;
-use crate::generate::{self, automata, notation};
+use crate::generate::{self, automata, notation, tangles};
 use crate::support::{analyse, call_all, compile, for_seeds};
 use checks::{Case, Subject, some_optimisations};
 
@@ -109,6 +109,25 @@ fn the_notation_means_what_the_manual_says() {
         });
     });
     assert!(compared.get() as u64 > 12 * count, "the generator has gone slack: {compared:?}");
+}
+
+#[test]
+fn tangled_equations_keep_their_values_and_bounds_on_all_small_arguments() {
+    let (count, compared) = (1000, Cell::new(0));
+    for_seeds(count, |rng| {
+        let equations = tangles::tangle(rng);
+        let (arguments, is_native) = (tangles::arguments(rng, equations.0[0].arity), rng.random_bool(0.1));
+        check_or_shrink(equations, |equations| {
+            let cases = check_last(equations, &arguments, |subject| {
+                subject.assert_values(Engine::Proof, Optimisations::ALL);
+                subject
+                    .assert_values(if is_native { Engine::Jit } else { Engine::Interp }, Optimisations::ALL);
+                subject.assert_bounds();
+            });
+            compared.set(compared.get() + cases);
+        });
+    });
+    assert!(compared.get() as u64 > 40 * count, "the generator has gone slack: {compared:?}");
 }
 
 #[test]

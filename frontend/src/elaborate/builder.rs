@@ -19,10 +19,6 @@ pub(super) struct Builder {
     /// By node.
     pub origins: Vec<Origin>,
     pub landmarks: FxHashMap<NodeId, Landmark>,
-    /// By node, the recursive group of the equations that it comes from. The user wrote the others.
-    pub groups: Vec<Option<u32>>,
-    /// That of the nodes being made.
-    pub group: Option<u32>,
     numerals: FxHashMap<Number, u32>,
 }
 
@@ -108,13 +104,7 @@ impl Builder {
         landmarks: FxHashMap<NodeId, Landmark>,
     ) -> Self {
         let numerals = derivation.numerals.iter().cloned().zip(0..).collect();
-        Self { groups: vec![None; origins.len()], derivation, origins, landmarks, group: None, numerals }
-    }
-
-    /// The root of `id`, and the nodes from now on, come from equations of this group.
-    pub fn start_equations(&mut self, id: DefId, group: usize) {
-        self.group = Some(group as u32);
-        self.groups[id.index()] = self.group;
+        Self { derivation, origins, landmarks, numerals }
     }
 
     /// A node whose rule is still to come.
@@ -222,7 +212,6 @@ impl Builder {
     /// Until it is filled a node is an oracle that does not exist, so the kernel would refuse it.
     fn push(&mut self, sequent: Sequent, span: Span) -> NodeId {
         self.origins.push(Origin::at(span));
-        self.groups.push(self.group);
         self.derivation.nodes.push(Node::new(Rule::Oracle(u32::MAX), sequent, &[]))
     }
 }

@@ -6,7 +6,8 @@
 //! 3. `prove` turns terms into rules, in an order that keeps a good recursion's cycles clean.
 //!
 //! Each function has one proof, about the size of its text. Derived rules make that possible: they test
-//! and shorten an argument where it stands, so that the proof need remember none of its bits.
+//! and shorten an argument where it stands, so that the proof need remember none of its bits. Where that
+//! proof falls short, `refine` tries again with more of them.
 
 mod body;
 mod calls;
@@ -15,6 +16,7 @@ mod cuts;
 mod matching;
 mod needs;
 mod prove;
+mod refine;
 mod resolve;
 mod rows;
 mod terms;
@@ -25,8 +27,12 @@ pub(super) use resolve::resolve;
 use rustc_hash::FxHashMap;
 
 use super::builder::{Build, Builder};
-use crate::DefId;
 use crate::definitions::Definitions;
+use crate::{Checked, DefId};
+use terms::Body;
+
+/// Each function as terms.
+type Bodies = FxHashMap<DefId, Body>;
 
 /// The functions of a program, resolved.
 pub(super) struct Functions<'a> {
@@ -37,14 +43,15 @@ pub(super) struct Functions<'a> {
 }
 
 impl Functions<'_> {
-    /// Fills in the root of each function.
-    pub fn elaborate(&self, builder: &mut Builder) -> Build<()> {
+    /// Fills in the root of each function, and has the kernel check the whole derivation.
+    pub fn elaborate(&self, builder: &mut Builder) -> Build<Checked> {
+        let mut bodies = Bodies::default();
         for id in self.definitions.list.keys().filter(|id| self.resolved.contains_key(id)) {
-            let (terms, body) = unfold::unfold(self, id)?;
-            builder.start_equations(id, self.group_of[id.index()]);
-            prove::prove(self, builder, id, terms, body)?;
+            let mut body = unfold::unfold(self, id)?;
+            prove::prove(builder, id.root(), &mut body, &FxHashMap::default())?;
+            bodies.insert(id, body);
         }
-        Ok(())
+        Ok(refine::check(self, &bodies, builder))
     }
 
     fn together(&self, one: DefId, other: DefId) -> bool {

@@ -96,7 +96,7 @@ impl Groups {
             let members: Vec<FuncId> = component.iter().map(|&function| ids[function]).collect();
             let mut group = groups.classify(program, &members, &local);
             // Callees are looked into only where that may win a table.
-            if group.branching && !group.is_tabulated() {
+            if group.may_explode() {
                 for earlier in groups.list.values().skip(summarised) {
                     through_calls.add_group(program, &earlier.members);
                 }
@@ -201,6 +201,11 @@ impl Group {
     /// prefixes makes exponentially many calls, but only polynomially many different ones.
     pub fn is_tabulated(&self) -> bool {
         self.branching && self.calls.iter().all(|call| !call.args.contains(&Source::Computed))
+    }
+
+    /// Whether it branches and has no table, so that its calls may be exponentially many.
+    pub fn may_explode(&self) -> bool {
+        self.branching && !self.is_tabulated()
     }
 
     fn weaken(&mut self, kind: Kind, function: FuncId, reason: String) {

@@ -37,6 +37,8 @@ pub(super) struct Recurrence<'a> {
 pub(super) struct Instance<'a> {
     pub id: FuncId,
     pub function: &'a Function,
+    /// By parameter.
+    pub assumed: Vec<Knowledge>,
     pub body: Body,
     /// Whether the group can be entered here.
     pub is_entry: bool,
@@ -145,6 +147,7 @@ impl<'a> Recurrence<'a> {
             all.instances.push(Instance {
                 id,
                 function,
+                assumed,
                 body,
                 is_entry,
                 arrivals: Vec::new(),

@@ -3,14 +3,15 @@
 use cranelift_entity::EntityRef;
 
 use super::diagnose;
-use super::formula::{Measure, Order, Polynomial, Size};
-use super::local::{Context, run_meaning};
-use super::recurrence::{InstanceId, Part, Quantity, Recurrence};
+use super::formula::{Maximum, Measure, Order, Polynomial, Size};
+use super::local::{Context, Knowledge, run_meaning};
+use super::published::is_of_lower_degree;
+use super::recurrence::{CallId, InstanceId, Part, Quantity, Recurrence};
 use super::rules::{Keys, Ledger, Target};
 use super::search::{self, Attempt};
 use super::summary::{Extent, Reach, Summary};
 use crate::size_change::Descent;
-use crate::{FuncId, Group, Source, descent};
+use crate::{FuncId, Group, descent};
 
 /// A group is split into at most so many instances for each member, and a few more.
 const INSTANCES_PER_MEMBER: usize = 3;
@@ -25,20 +26,19 @@ pub(super) fn summaries(context: Context<'_>, group: &Group, entries: &[bool]) -
     let mut found = with_recursion(&plain);
     // Splitting peels the first round off a loop, which loosens constants, so it is a second resort.
     let limit = INSTANCES_PER_MEMBER * group.members.len() + SPARE_INSTANCES;
-    let passes_constants =
-        group.calls.iter().any(|call| call.args.iter().any(|source| matches!(source, Source::Const(_))));
-    let may_gain = |summary: &Summary| {
-        let is_nonlinear = summary.calls.order().is_none_or(|order| order > Order::LINEAR);
-        passes_constants && is_nonlinear || !group.descends && !summary.is_polynomial()
-    };
+    let passes_a_constant =
+        |call: CallId| plain.site(call).knowledge.iter().any(|known| matches!(known, Knowledge::Constant(_)));
+    let passes_constants = plain.calls.keys().any(passes_a_constant);
+    let may_gain = |summary: &Summary| passes_constants || !group.descends && !summary.is_polynomial();
     if found.iter().any(|(_, summary)| may_gain(summary))
         && let Some(split) = Recurrence::split(context, group, entries, limit)
     {
-        for ((_, known), (_, other)) in found.iter_mut().zip(with_recursion(&split)) {
+        for ((_, known), (_, mut other)) in found.iter_mut().zip(with_recursion(&split)) {
             if (other.growth(), other.calls.order()) < (known.growth(), known.calls.order()) {
-                let results =
-                    other.results.iter().zip(&known.results).map(|(one, other)| one.and(other)).collect();
-                *known = Summary { results, ..other };
+                std::mem::swap(known, &mut other);
+            }
+            for (result, also) in known.results.iter_mut().zip(&other.results) {
+                *result = result.and(also);
             }
         }
     }
@@ -143,13 +143,17 @@ impl Shared<'_> {
                 bounded
                     .fold(Size::UNKNOWN, |size, attempt| size.and(&at_entry(&attempt.ledger.size(quantity))))
             });
-            results.push(Extent::new(guessed(&self.guessed_lengths, component).and(&length), value));
+            let length = guessed(&self.guessed_lengths, component).and(&length);
+            let direct =
+                self.direct_length(entry, component).filter(|direct| is_of_lower_degree(direct, &length));
+            results.push(Extent::new(direct.map_or(length.clone(), |direct| direct.and(&length)), value));
         }
         let mut calls = guessed(&self.guessed_calls, 0).joined().and(&at_entry(&self.calls));
         let cells = at_entry(&self.cells).plus(&ledger.table_cells(self.keys.as_ref(), entry));
         // A table alone does not make a recursion end: a call may wait for itself.
         if let Some(keys) = self.keys.as_ref().filter(|_| !self.reach.may_diverge) {
             calls = ledger.bodies(keys, entry).times(&at_entry(&self.body_cost)).and(&calls);
+            calls = at_entry(&ledger.calls_loop_by_loop(keys)).and(&calls);
         }
         Summary {
             results,
@@ -160,6 +164,14 @@ impl Shared<'_> {
             inlined_steps: None,
             obstacle: None,
         }
+    }
+
+    /// The length of a result as the entry's own body bounds it, if no recursive result goes into that.
+    /// It then speaks of the first call's arguments, whatever later calls are passed.
+    fn direct_length(&self, entry: InstanceId, component: usize) -> Option<Size> {
+        let results = self.attempts[0].ledger.recurrence().instances[entry].body.results()?;
+        let is_direct = |bound: &&Maximum| bound.symbols().iter().all(|symbol| symbol.param().is_some());
+        Some(Size::of(results[component].length.bounds().iter().filter(is_direct).cloned()))
     }
 }
 

@@ -5,7 +5,7 @@
 
 use super::order::{call_counts, callees_first, has_primitive};
 use super::simplify::simplified;
-use crate::{FuncId, Function, Group, Groups, Program, Source};
+use crate::{FuncId, Function, Group, Groups, Program, RecursiveCall, Source};
 
 /// Inlined wherever it is called: about the size of the call itself.
 const TINY: usize = 8;
@@ -26,6 +26,7 @@ pub(super) enum Policy {
     Helpers,
     /// In a branching group, dissolve the members that take a computed argument, as one does that
     /// holds the first recursive result while it makes the second call. The rest may then be tabulated.
+    /// So too for one that takes a normal argument as a safe one, which would multiply the table's keys.
     ForTabulation,
     /// Inline functions that are not recursive, and make a loop on words one function.
     Speed,
@@ -46,7 +47,11 @@ pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> boo
     if policy != Policy::Helpers && !eligible.contains(&true) {
         return false;
     }
-    let order = callees_first(program);
+    let mut order = callees_first(program);
+    if policy == Policy::ForTabulation {
+        // Within a recursion no order has all callees first.
+        order.sort_by_key(|id| !eligible[id.index()]);
+    }
     let calls = call_counts(program, &order);
     let mut candidates: Vec<Option<Candidate>> = vec![None; program.functions.len()];
     let (mut changed, mut allowance) = (false, ALLOWANCE);
@@ -108,7 +113,7 @@ fn eligible(program: &Program, groups: &Groups, policy: Policy) -> Vec<bool> {
                 }
             }
             Policy::ForTabulation if group.branching => {
-                for call in group.calls.iter().filter(|call| call.args.contains(&Source::Computed)) {
+                for call in group.calls.iter().filter(|call| burdens_a_table(program, call)) {
                     eligible[call.callee.index()] = true;
                 }
             }
@@ -116,4 +121,10 @@ fn eligible(program: &Program, groups: &Groups, policy: Policy) -> Vec<bool> {
         }
     }
     eligible
+}
+
+fn burdens_a_table(program: &Program, call: &RecursiveCall) -> bool {
+    let [caller, callee] = [call.caller, call.callee].map(|id| &program.functions[id]);
+    let is_normal = |source: &Source| source.prefix_of().is_some_and(|(param, _)| param < caller.normal);
+    call.args.contains(&Source::Computed) || call.args[callee.normal..].iter().any(is_normal)
 }

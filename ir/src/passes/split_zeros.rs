@@ -8,6 +8,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::dead_arguments;
 use super::simplify::simplified;
 use crate::{Atom, FuncId, Function, Group, Groups, Op, Program, Source};
 
@@ -30,9 +31,12 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     if tried.is_empty() {
         return false;
     }
-    let after = Groups::of(program);
+    // A copy may ignore an argument, and then the calls that compute it will go.
+    let mut tidied = program.clone();
+    dead_arguments::run(&mut tidied);
+    let after = Groups::of(&tidied);
     for (group, originals, copies) in tried {
-        let is_cheap = |id: &FuncId| !is_costly(after.group_of(*id));
+        let is_cheap = |id: &FuncId| !after.group_of(*id).may_explode();
         let frees_all = |copies: &[FuncId]| copies.iter().chain(&group.members).all(is_cheap);
         let frees_a_definition =
             group.members.iter().any(|id| program.functions[*id].defined && is_cheap(id));
@@ -46,18 +50,15 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     true
 }
 
-/// Sends a call from outside such a group to a copy, if its zeros make it end at once. Returns whether
+/// Sends a call from outside any recursion to a copy, if its zeros make it end at once. Returns whether
 /// there was one.
 pub(super) fn shortcut(program: &mut Program, groups: &Groups) -> bool {
-    if !groups.list.values().any(is_costly) {
-        return false;
-    }
     let mut copies: FxHashMap<Instance, Option<FuncId>> = FxHashMap::default();
     for caller in program.functions.keys() {
         let mut body = program.functions[caller].body.clone();
         body.visit_mut(&mut |step| {
             let Op::Call(callee, args) = &mut step.op else { return };
-            let is_entry = !groups.together(*callee, caller) && is_costly(groups.group_of(*callee));
+            let is_entry = !groups.together(*callee, caller) && groups.group_of(*callee).is_recursive();
             if !is_entry || !args.contains(&Atom::ZERO) || copies.len() > MAX_COPIES {
                 return;
             }
@@ -65,7 +66,8 @@ pub(super) fn shortcut(program: &mut Program, groups: &Groups) -> bool {
             let ending = copies.entry((*callee, zeros)).or_insert_with_key(|(id, zeros)| {
                 let original = &program.functions[*id];
                 let copy = copy(program, original, zeros, MAX_COPIES + program.functions.len());
-                let recurs = copy.body.callees().into_iter().any(|next| groups.together(next, *id));
+                let members = &groups.group_of(*id).members;
+                let recurs = copy.body.callees().iter().any(|next| members.binary_search(next).is_ok());
                 if recurs || original.has_guard() { None } else { Some(program.functions.push(copy)) }
             });
             *callee = ending.unwrap_or(*callee);
@@ -75,12 +77,8 @@ pub(super) fn shortcut(program: &mut Program, groups: &Groups) -> bool {
     copies.values().any(Option::is_some)
 }
 
-fn is_costly(group: &Group) -> bool {
-    group.branching && !group.is_tabulated()
-}
-
 fn is_candidate(program: &Program, group: &Group) -> bool {
-    is_costly(group)
+    group.may_explode()
         && group.calls.iter().any(|call| call.args.contains(&Source::Const(0)))
         && group.members.iter().all(|&id| !program.functions[id].has_guard())
 }

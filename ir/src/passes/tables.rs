@@ -3,7 +3,7 @@
 //! starts a table afresh.
 
 use super::order::callees_first;
-use crate::{FuncId, Group, Groups, Program};
+use crate::{FuncId, Groups, Program};
 
 /// The function that each new one is a copy of, in the order that a pass added them.
 pub(super) type Originals = Vec<FuncId>;
@@ -16,7 +16,6 @@ pub(super) fn lost(before: &Groups, program: &Program, after: &Groups, originals
     }
     let first_copy = program.functions.len() - originals.len();
     let original = |id: FuncId| id.index().checked_sub(first_copy).map_or(id, |copy| originals[copy]);
-    let is_exponential = |group: &Group| group.branching && !group.is_tabulated();
     for id in callees_first(program) {
         let old = before.group_of(original(id));
         // A function with a guarded meaning calls its fallback once, and the whole table is there.
@@ -25,7 +24,7 @@ pub(super) fn lost(before: &Groups, program: &Program, after: &Groups, originals
             before.together(original(id), original(callee)) && !after.together(id, callee) && !is_fallback
         };
         let is_split = old.is_tabulated() && program.functions[id].body.callees().iter().any(leaves_table);
-        if is_split || is_exponential(after.group_of(id)) && !is_exponential(old) {
+        if is_split || after.group_of(id).may_explode() && !old.may_explode() {
             lost.push(original(id));
         }
     }

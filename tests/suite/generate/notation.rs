@@ -286,10 +286,10 @@ fn shorter_prefixes(pattern: &Pattern, is_strict: bool, found: &mut Vec<Expr>) {
     }
 }
 
-fn binary(operator: &'static str, left: Expr, right: Expr) -> Expr {
+pub(super) fn binary(operator: &'static str, left: Expr, right: Expr) -> Expr {
     Expr::Binary(operator, [left, right].into())
 }
 
-fn number(value: usize) -> Expr {
+pub(super) fn number(value: usize) -> Expr {
     Expr::Number(value.into())
 }

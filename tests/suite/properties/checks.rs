@@ -62,7 +62,7 @@ impl Subject<'_> {
         }
     }
 
-    fn assert_bounds(&self) {
+    pub fn assert_bounds(&self) {
         let Self { source, program, item, cases } = *self;
         let (verdict, cost, counter) = (program.verdict(item), program.cost(item), program.counter(item));
         let lowered = program.lower(&[item], Optimisations::ALL, false).unwrap();

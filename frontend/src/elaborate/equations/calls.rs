@@ -27,14 +27,15 @@ enum Passing {
 impl Prover<'_> {
     pub(super) fn call(&mut self, mut hole: Hole, scope: Scope, call: &Call) -> Build<()> {
         let Call { callee, span, .. } = *call;
-        let is_zero =
-            |value: &Atom| matches!(*value, Atom::Place(root, _) if scope.held(root) == Some(Held::Zero));
-        // One test has shown an argument to be 0, and another that it is not.
-        if call.args.iter().any(|argument| argument.descends && is_zero(&argument.value)) {
+        let is_of_zero =
+            |value: &Atom| value.root().is_some_and(|root| scope.held(root) == Some(Held::Zero(0)));
+        // One test has shown a whole parameter to be 0, and another that it is not.
+        if call.args.iter().any(|argument| argument.descends && is_of_zero(&argument.value)) {
             return self.builder.dead_end(hole.node, span);
         }
         self.gather(&mut hole, scope, &call.args, call.recursive.then_some(callee), span)?;
-        let sequent = self.functions.definitions.list[callee].sequent;
+        let target = call.instance.map_or(callee.root(), |instance| self.instances[&instance]);
+        let sequent = self.builder.sequent(target);
         if sequent.boxed {
             let origin = Origin { span, cause: Cause::ResultInNormal(callee) };
             let [left, right] = self.builder.apply(hole.node, Rule::CutBox(sequent.width as u8), origin)?;
@@ -43,14 +44,14 @@ impl Prover<'_> {
         }
         let normal = (0..sequent.normal).rev().map(Slot::Argument).collect();
         let safe = (sequent.normal..sequent.arity()).map(Slot::Argument).collect();
-        self.link(hole, &Hole { node: callee.root(), normal, safe }, Origin { span, cause: Cause::Call })
+        self.link(hole, &Hole { node: target, normal, safe }, Origin { span, cause: Cause::Call })
     }
 
     /// Ends a branch in `atoms`.
     pub(super) fn results(&mut self, mut hole: Hole, scope: Scope, atoms: &[Atom], span: Span) -> Build<()> {
         match *atoms {
             [Atom::Const(ref number)] => return self.builder.constant(hole.node, number, span),
-            [Atom::Place(root, _)] if scope.held(root) == Some(Held::Zero) => {
+            [Atom::Place(root, _)] if matches!(scope.held(root), Some(Held::Zero(_))) => {
                 return self.builder.dead_end(hole.node, span);
             }
             // The paper's predecessor.

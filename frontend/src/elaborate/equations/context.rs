@@ -38,8 +38,8 @@ pub(super) struct Hole {
 pub(super) enum Held {
     /// In a slot of this sort, less so many bits.
     Rest(Sort, usize),
-    /// All that is needed of it is 0, and it has no slot.
-    Zero,
+    /// It is 0 once it has lost so many bits. No more is needed of it, and it has no slot.
+    Zero(usize),
 }
 
 /// The roots in scope.

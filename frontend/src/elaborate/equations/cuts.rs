@@ -15,7 +15,7 @@ impl Prover<'_> {
         while let Term::Let(first, body) = *self.terms.term(term) {
             term = body;
             let local = self.terms.local(first).clone();
-            let need = needs::of_local(&self.terms, &local, body).expect("an unused local has no `Let`");
+            let need = needs::of_local(self.terms, &local, body).expect("an unused local has no `Let`");
             let urgent = match need.normal {
                 _ if !self.terms.is_recursive(local.definition) => need.early,
                 Some((span, callee)) => {
@@ -36,7 +36,7 @@ impl Prover<'_> {
     /// Computes every local that `term` needs and does not have, each once and in the sort that suits all uses.
     pub(super) fn bind_all(&mut self, hole: &mut Hole, scope: &mut Scope, term: TermId) -> Build<()> {
         loop {
-            let needs = scope.needs(&self.terms, term);
+            let needs = scope.needs(self.terms, term);
             let is_missing = |need: &&Need| {
                 self.terms.field(need.root).is_none() && !scope.provides(need.root, need.sort())
             };
@@ -146,7 +146,7 @@ impl Prover<'_> {
     ) -> Build<()> {
         if let (None, Some(field)) = (scope.held(root), self.terms.field(root)) {
             let is_there = self.extract(hole, scope, field, Slot::Root(root), span)?;
-            scope.0.insert(root, if is_there { Held::Rest(Sort::Normal, 0) } else { Held::Zero });
+            scope.0.insert(root, if is_there { Held::Rest(Sort::Normal, 0) } else { Held::Zero(0) });
         }
         Ok(())
     }

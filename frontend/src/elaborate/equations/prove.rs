@@ -13,34 +13,31 @@ use std::rc::Rc;
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Functions;
 use super::context::{Held, Hole, Scope, Slot};
 use super::needs::Sort;
-use super::terms::{Atom, Root, Term, TermId, Terms};
+use super::terms::{Atom, Body, InstanceId, Root, Term, TermId, Terms};
 use crate::elaborate::builder::{Build, Builder, Origin};
-use crate::{DefId, Rule, Span};
+use crate::{NodeId, Rule, Span};
 
-/// Fills in the root of `id` with a proof of `body`.
+/// Fills in `node` with a proof of `body`. `instances` has the roots of those that it calls.
 pub(super) fn prove(
-    functions: &Functions<'_>,
     builder: &mut Builder,
-    id: DefId,
-    terms: Terms,
-    body: TermId,
+    node: NodeId,
+    body: &mut Body,
+    instances: &FxHashMap<InstanceId, NodeId>,
 ) -> Build<()> {
-    let sequent = functions.definitions.list[id].sequent;
-    let (mut hole, mut scope) =
-        (Hole { node: id.root(), normal: Vec::new(), safe: Vec::new() }, Scope::default());
-    for root in 0..sequent.arity() {
+    let Body { ref mut terms, top, sequent, ref params, .. } = *body;
+    let (mut hole, mut scope) = (Hole { node, normal: Vec::new(), safe: Vec::new() }, Scope::default());
+    for &root in params {
         let sort = Sort::of(root < sequent.normal);
         hole.slots(sort).push(Slot::Root(root));
         scope.0.insert(root, Held::Rest(sort, 0));
     }
     hole.normal.reverse();
-    let kept_whole = terms.roots_of_shared_terms(body);
+    let kept_whole = terms.roots_of_shared_terms(top);
     let (proved, pending) = (FxHashMap::default(), Vec::new());
-    let mut prover = Prover { functions, builder, terms, kept_whole, proved, pending };
-    prover.goal(hole, &scope, body)?;
+    let mut prover = Prover { instances, builder, terms, kept_whole, proved, pending };
+    prover.goal(hole, &scope, top)?;
     while let Some((hole, scope, term)) = prover.pending.pop() {
         prover.expand(hole, scope, term)?;
     }
@@ -48,9 +45,9 @@ pub(super) fn prove(
 }
 
 pub(super) struct Prover<'a> {
-    pub functions: &'a Functions<'a>,
+    pub instances: &'a FxHashMap<InstanceId, NodeId>,
     pub builder: &'a mut Builder,
-    pub terms: Terms,
+    pub terms: &'a mut Terms,
     /// No test takes a bit off these, or a shared term would need a proof for each path to it.
     kept_whole: FxHashSet<Root>,
     proved: FxHashMap<(TermId, Scope), Hole>,
@@ -74,7 +71,7 @@ impl Prover<'_> {
 
     /// Weakens away what `term` has no use for.
     pub fn narrow(&mut self, hole: &mut Hole, scope: &Scope, term: TermId) -> Build<Scope> {
-        let scope = scope.narrowed(&self.terms, term);
+        let scope = scope.narrowed(self.terms, term);
         hole.weaken(self.builder, self.terms.span(term), |slot| scope.has_slot(slot))?;
         Ok(scope)
     }
@@ -134,7 +131,7 @@ impl Prover<'_> {
             None if !consumes => Rule::Look(hole.prefix(slot, depth - dropped)),
             None => {
                 hole.fetch(self.builder, slot, span)?;
-                scopes[0].0.insert(root, Held::Zero);
+                scopes[0].0.insert(root, Held::Zero(depth));
                 scopes[1].0.insert(root, Held::Rest(sort, depth + 1));
                 sort.rule(Rule::CondBox, Rule::CondN)
             }
@@ -160,7 +157,7 @@ impl Prover<'_> {
     fn may_consume(&self, scope: &Scope, test: &Test) -> bool {
         let needs_the_bit = |&arm: &TermId| {
             scope
-                .needs(&self.terms, arm)
+                .needs(self.terms, arm)
                 .iter()
                 .any(|need| need.root == test.root && need.shallowest <= test.depth)
         };

@@ -12,11 +12,26 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::needs::{self, Need, Sort};
 use crate::elaborate::builder::{Cause, Origin};
-use crate::{DefId, Span};
+use crate::numbers::{length, low};
+use crate::{DefId, Sequent, Span, capacity};
 
 pub(super) type TermId = usize;
 /// Parameters come first. Any other root comes after all that it is made from.
 pub(super) type Root = usize;
+/// Names one of the copies of functions that a second try makes.
+pub(super) type InstanceId = usize;
+
+/// A function as terms.
+pub(super) struct Body {
+    pub id: DefId,
+    pub terms: Terms,
+    /// The term for the whole of it.
+    pub top: TermId,
+    /// That of the function.
+    pub sequent: Sequent,
+    /// The parameters that are passed: all, unless it is an instance.
+    pub params: Vec<Root>,
+}
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Atom {
@@ -49,6 +64,8 @@ pub(super) enum Term {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Call {
     pub callee: DefId,
+    /// The copy of the callee that it goes to, if any. That may have fewer arguments.
+    pub instance: Option<InstanceId>,
     pub args: Vec<Argument>,
     /// Whether the callee is in the caller's group.
     pub recursive: bool,
@@ -107,6 +124,28 @@ struct Entry {
     needs: Vec<Need>,
 }
 
+impl Body {
+    /// The calls that it may make.
+    pub fn calls(&self) -> Vec<&Call> {
+        let (mut calls, mut seen, mut pending) = (Vec::new(), vec![false; self.top + 1], vec![self.top]);
+        while let Some(id) = pending.pop() {
+            match self.terms.term(id) {
+                _ if std::mem::replace(&mut seen[id], true) => {}
+                Term::Call(call) => calls.push(call),
+                term => pending.extend(self.terms.parts(term)),
+            }
+        }
+        calls
+    }
+}
+
+impl Term {
+    /// The arm that a test for 0, even or odd takes on `number`.
+    pub fn outcome(number: &BigUint) -> usize {
+        length(number).min(1) + usize::from(number.bit(0))
+    }
+}
+
 impl Atom {
     pub fn constant(number: impl Into<BigUint>) -> Self {
         Self::Const(Rc::new(number.into()))
@@ -114,6 +153,21 @@ impl Atom {
 
     pub fn is_zero(&self) -> bool {
         matches!(self, Self::Const(number) if number.bits() == 0)
+    }
+
+    pub fn root(&self) -> Option<Root> {
+        if let Self::Place(root, _) = *self { Some(root) } else { None }
+    }
+
+    /// The same less `drop` bits, unless that is deeper than the limit.
+    pub fn prefix(&self, drop: usize) -> Option<Self> {
+        match *self {
+            _ if drop == 0 => Some(self.clone()),
+            Self::Const(ref number) => Some(Self::constant(&**number >> drop)),
+            Self::Place(root, depth) => {
+                (depth + drop <= capacity::DEPTH_BITS).then_some(Self::Place(root, depth + drop))
+            }
+        }
     }
 }
 
@@ -135,6 +189,15 @@ impl Terms {
 
     pub fn term(&self, id: TermId) -> &Term {
         &self.entries[id].term
+    }
+
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The first of its atoms, if it has nothing to compute.
+    pub fn as_atom(&self, id: TermId) -> Option<Atom> {
+        if let Term::Atoms(atoms) = self.term(id) { atoms.first().cloned() } else { None }
     }
 
     pub fn span(&self, id: TermId) -> Span {
@@ -178,11 +241,27 @@ impl Terms {
         })
     }
 
-    pub fn name_field(&mut self, field: Field) -> Root {
-        *self.fields.entry(field).or_insert_with(|| {
+    /// The last `width` bits of `atom`.
+    pub fn last_bits(&mut self, atom: &Atom, width: usize) -> Atom {
+        let field = match *atom {
+            Atom::Const(ref number) => return Atom::constant(low(number, width)),
+            Atom::Place(root, depth) => match self.field(root) {
+                Some(outer) => Field {
+                    of: outer.of,
+                    depth: outer.depth + depth,
+                    width: width.min(outer.width.saturating_sub(depth)),
+                },
+                None => Field { of: root, depth, width },
+            },
+        };
+        if field.width == 0 {
+            return Atom::constant(0_u8);
+        }
+        let root = self.fields.entry(field).or_insert_with(|| {
             self.sources.push(Source::Field(field));
             self.sources.len() - 1
-        })
+        });
+        Atom::Place(*root, 0)
     }
 
     pub fn intern(&mut self, term: Term, span: Span) -> TermId {

@@ -17,15 +17,15 @@ use super::body::{Arm, Expr, Kind, Match};
 use super::matching::Decision;
 use super::needs::Sort;
 use super::rows::View;
-use super::terms::{Argument, Atom, Call, Field, Root, Term, TermId, Terms};
+use super::terms::{Argument, Atom, Body, Call, Root, Term, TermId, Terms};
 use crate::elaborate::builder::{Build, TooLarge};
-use crate::numbers::{length, low};
+use crate::numbers::length;
 use crate::{DefId, Span, capacity, deeper};
 use facts::{Claim, Fact};
 
-/// The terms of one function, and the one for its body.
-pub(super) fn unfold(functions: &Functions<'_>, id: DefId) -> Build<(Terms, TermId)> {
-    let (function, arity) = (&functions.resolved[&id], functions.definitions.list[id].sequent.arity());
+pub(super) fn unfold(functions: &Functions<'_>, id: DefId) -> Build<Body> {
+    let (function, sequent) = (&functions.resolved[&id], functions.definitions.list[id].sequent);
+    let arity = sequent.arity();
     let mut values: Vec<Atom> = (0..arity).map(|root| Atom::Place(root, 0)).collect();
     values.resize(function.variables, Atom::constant(0_u8));
     let mut unfolder = Unfolder {
@@ -37,8 +37,8 @@ pub(super) fn unfold(functions: &Functions<'_>, id: DefId) -> Build<(Terms, Term
         locals: Vec::new(),
         budget: capacity::PATTERN_WORK,
     };
-    let body = unfolder.block(function.body.span, |unfolder| unfolder.term(&function.body))?;
-    Ok((unfolder.terms, body))
+    let top = unfolder.block(function.body.span, |unfolder| unfolder.term(&function.body))?;
+    Ok(Body { id, terms: unfolder.terms, top, sequent, params: (0..arity).collect() })
 }
 
 struct Unfolder<'a> {
@@ -143,28 +143,12 @@ impl<'a> Unfolder<'a> {
         if recursive {
             self.trace_to_parameters(&mut args);
         }
-        self.terms.intern(Term::Call(Call { callee, args, recursive, span }), span)
-    }
-
-    /// The last `width` bits of `atom`.
-    fn field(&mut self, atom: &Atom, width: usize) -> Atom {
-        let field = match *atom {
-            Atom::Const(ref number) => return Atom::constant(low(number, width)),
-            Atom::Place(root, depth) => match self.terms.field(root) {
-                Some(outer) => Field {
-                    of: outer.of,
-                    depth: outer.depth + depth,
-                    width: width.min(outer.width.saturating_sub(depth)),
-                },
-                None => Field { of: root, depth, width },
-            },
-        };
-        if field.width == 0 { Atom::constant(0_u8) } else { Atom::Place(self.terms.name_field(field), 0) }
+        self.terms.intern(Term::Call(Call { callee, instance: None, args, recursive, span }), span)
     }
 
     fn view(&mut self, columns: &[Atom], view: View, span: Span) -> Build<Atom> {
         let rest = prefix(&columns[view.column], view.depth, span)?;
-        Ok(view.width.map_or(rest.clone(), |width| self.field(&rest, width)))
+        Ok(view.width.map_or(rest.clone(), |width| self.terms.last_bits(&rest, width)))
     }
 
     fn matched(&mut self, cases: &'a Match, span: Span) -> Build<TermId> {
@@ -231,7 +215,7 @@ impl<'a> Unfolder<'a> {
         mut arm: impl FnMut(&mut Self, usize) -> Build<TermId>,
     ) -> Build<TermId> {
         let (root, depth) = match *tested {
-            Atom::Const(ref number) => return arm(self, length(number).min(1) + usize::from(number.bit(0))),
+            Atom::Const(ref number) => return arm(self, Term::outcome(number)),
             Atom::Place(root, depth) => (root, depth),
         };
         if self.most(root).is_some_and(|most| most <= depth) {
@@ -287,10 +271,5 @@ struct Matching<'a> {
 }
 
 fn prefix(atom: &Atom, drop: usize, span: Span) -> Build<Atom> {
-    match atom {
-        _ if drop == 0 => Ok(atom.clone()),
-        Atom::Const(number) => Ok(Atom::constant(&**number >> drop)),
-        Atom::Place(_, depth) if depth + drop > capacity::DEPTH_BITS => Err(TooLarge::Depth(span)),
-        Atom::Place(root, depth) => Ok(Atom::Place(*root, depth + drop)),
-    }
+    atom.prefix(drop).ok_or(TooLarge::Depth(span))
 }

@@ -240,6 +240,11 @@ impl Numbers {
             self.trace(one, if is_equal { Branch::Zero } else { Branch::NonZero }, fuel);
         } else if is_equal {
             self.order(one, other, 0);
+            if let (&Definition::Prefix(whole, drop), Some(length)) =
+                (&self.all[one].definition, self.all[other].extent.length.as_constant())
+            {
+                self.also(whole, &Extent::new(Size::constant(length.saturating_add(drop)), Size::UNKNOWN));
+            }
         } else if constant == Some(self.all[one].least) {
             self.raise(one, Measure::Value, self.all[one].least.saturating_add(1));
         }

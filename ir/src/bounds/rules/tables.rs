@@ -7,18 +7,31 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Ledger;
-use crate::bounds::formula::{Maximum, Measure, Polynomial, Size};
+use crate::bounds::formula::{Maximum, Measure, Polynomial, Size, Symbol};
+use crate::bounds::local::Knowledge;
 use crate::bounds::recurrence::InstanceId;
-use crate::{Class, ClassId, Flow, Source};
+use crate::{Class, ClassId, Flow, FuncId, Source};
 
 /// A short constant has at most so many prefixes.
 const PREFIXES_OF_A_CONSTANT: usize = 64;
 
+/// For each kind of body, the parameters that it uses, and how many bodies are of that kind.
+type Shapes = BTreeMap<Vec<Column>, usize>;
+
+/// One parameter's part of a key.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Column {
+    class: ClassId,
+    is_safe: bool,
+    /// It then has one length, though it may still come from any origin.
+    is_constant: bool,
+}
+
 /// How many keys a table can get.
 pub(in crate::bounds) struct Keys {
     flow: Flow,
-    /// For each kind of member, the class of each parameter that it uses, and whether that is safe.
-    shapes: Vec<(Vec<(ClassId, bool)>, usize)>,
+    /// Those of the members.
+    shapes: Shapes,
     constants: usize,
     /// Whether a parameter can get a prefix of a parameter of another class.
     mixes: bool,
@@ -36,10 +49,7 @@ impl Ledger<'_> {
         let flow = Flow::of(program, group);
         let mut shapes = BTreeMap::new();
         for &id in &group.members {
-            let shape: Vec<_> = flow
-                .used_params(id)
-                .map(|(param, class)| (class, param >= program.functions[id].normal))
-                .collect();
+            let shape = shape(&flow, id, program.functions[id].normal, |_| false);
             *shapes.entry(shape).or_insert(0) += 1;
         }
         let (mut constants, mut mixes, mut most_dropped) = (BTreeSet::new(), false, Some(0));
@@ -56,23 +66,46 @@ impl Ledger<'_> {
                 mixes |= source == Source::Guard || source.prefix_of().is_some_and(is_foreign);
             }
         }
-        Some(Keys {
-            flow,
-            shapes: shapes.into_iter().collect(),
-            constants: constants.len(),
-            mixes,
-            most_dropped,
-        })
+        Some(Keys { flow, shapes, constants: constants.len(), mixes, most_dropped })
     }
 
     /// The bodies that run, in the parameters of `entry`.
     pub fn bodies(&self, keys: &Keys, entry: InstanceId) -> Size {
-        let by_lengths = self.count_keys(keys, entry, None);
+        self.keys_in(keys, &keys.shapes, entry)
+    }
+
+    /// The bodies that run in these instances of a split group, throughout a run.
+    pub(super) fn bodies_of_a_loop(
+        &self,
+        keys: &Keys,
+        instances: impl Iterator<Item = InstanceId>,
+    ) -> Polynomial {
+        let mut shapes = Shapes::new();
+        for instance in instances.map(|id| &self.recurrence.instances[id]) {
+            let is_constant = |param: usize| matches!(instance.assumed[param], Knowledge::Constant(_));
+            let shape = shape(&keys.flow, instance.id, instance.function.normal, is_constant);
+            *shapes.entry(shape).or_insert(0) += 1;
+        }
+        let mut most = Polynomial::default();
+        for (id, entry) in self.recurrence.instances.iter().filter(|(_, instance)| instance.is_entry) {
+            let name = |symbol: Symbol| {
+                entry.on_entry[symbol.param().expect("keys are counted in parameters")]
+                    .by(symbol.measure)
+                    .into()
+            };
+            let count = self.keys_in(keys, &shapes, id).substitute(&name);
+            most = most.join(&count.best().expect("every name is known").polynomial());
+        }
+        most
+    }
+
+    fn keys_in(&self, keys: &Keys, shapes: &Shapes, entry: InstanceId) -> Size {
+        let by_lengths = self.count_keys(keys, shapes, entry, None);
         // No chain is longer than this, which limits the bits that a safe argument loses.
         let chain = self.chain().map(|chain| self.recurrence.at_entry(entry, &chain.into()));
         let lost = chain.as_ref().and_then(Size::best).zip(keys.most_dropped);
         let by_depth = lost.map(|(chain, most)| {
-            self.count_keys(keys, entry, Some(&(&chain.polynomial() * &Polynomial::constant(most))))
+            self.count_keys(keys, shapes, entry, Some(&(&chain.polynomial() * &Polynomial::constant(most))))
         });
         Size::of(by_depth.into_iter().chain([by_lengths]).map(Maximum::from))
     }
@@ -106,7 +139,7 @@ impl Ledger<'_> {
                 cells = &cells * &values.power(class.width as u64);
             }
         }
-        let hashed = keys.map(|keys| self.count_keys(keys, entry, None)).unwrap_or_default();
+        let hashed = keys.map(|keys| self.count_keys(keys, &keys.shapes, entry, None)).unwrap_or_default();
         let functions = self.recurrence.instances.values().map(|instance| instance.function);
         let numbers = functions.map(|function| 1 + function.arity() + function.width()).max().unwrap_or(0);
         (&cells.join(&hashed) * &Polynomial::constant(numbers)).into()
@@ -131,14 +164,20 @@ impl Ledger<'_> {
         Some(&(&self.depth()? + &Polynomial::one()) * &Polynomial::constant(self.recurrence.instances.len()))
     }
 
-    fn count_keys(&self, keys: &Keys, entry: InstanceId, lost_by_safe: Option<&Polynomial>) -> Polynomial {
+    fn count_keys(
+        &self,
+        keys: &Keys,
+        shapes: &Shapes,
+        entry: InstanceId,
+        lost_by_safe: Option<&Polynomial>,
+    ) -> Polynomial {
         let instance = &self.recurrence.instances[entry];
-        let values = |id: ClassId, is_safe: bool| {
+        let values = |Column { class: id, is_safe, is_constant }| {
             let Class { width, dropped, zeroed, foreign } = keys.flow.classes[id];
             let (is_mixed, arity) = (foreign && keys.mixes, instance.function.arity());
             let origins = if is_mixed { arity } else { width };
             let shorter = match lost_by_safe.filter(|_| is_safe) {
-                _ if !dropped && !is_mixed => Polynomial::default(),
+                _ if is_constant || !dropped && !is_mixed => Polynomial::default(),
                 Some(lost) => lost * &Polynomial::constant(origins),
                 None => {
                     let feeding =
@@ -150,11 +189,14 @@ impl Ledger<'_> {
             let constants = if foreign { keys.constants * each_constant } else { 0 };
             &shorter + &Polynomial::constant(origins + constants + usize::from(zeroed || is_mixed))
         };
-        let of_shape = |(shape, members): &(Vec<(ClassId, bool)>, usize)| {
-            shape.iter().fold(Polynomial::constant(*members), |keys, &(class, is_safe)| {
-                &keys * &values(class, is_safe)
-            })
+        let of_shape = |(shape, members): (&Vec<Column>, &usize)| {
+            shape.iter().fold(Polynomial::constant(*members), |keys, &column| &keys * &values(column))
         };
-        &Polynomial::sum(keys.shapes.iter().map(of_shape)) + &Polynomial::one()
+        &Polynomial::sum(shapes.iter().map(of_shape)) + &Polynomial::one()
     }
+}
+
+fn shape(flow: &Flow, member: FuncId, normal: usize, is_constant: impl Fn(usize) -> bool) -> Vec<Column> {
+    let column = |(param, class)| Column { class, is_safe: param >= normal, is_constant: is_constant(param) };
+    flow.used_params(member).map(column).collect()
 }

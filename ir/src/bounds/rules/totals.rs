@@ -4,13 +4,16 @@
 //! body then either makes no call of a level, and is an *exit*, or is a *step*. If no path makes two such
 //! calls the tree is a chain, with one exit and as many steps of each level as that level counts. If a
 //! path makes up to `k`, and a chain has at most `d`, there are at most `k^d` exits and `k^d` steps.
+//!
+//! A group that has been split may be several loops. Each is then added up by itself, callees first, and
+//! a call that leaves a loop costs the total of the one that it enters.
 
 use std::collections::BTreeMap;
 
 use cranelift_entity::EntityRef;
 
-use super::Ledger;
 use super::levels::Pace;
+use super::{Keys, Ledger};
 use crate::bounds::formula::{Maximum, Polynomial, Size, Symbol};
 use crate::bounds::local::Work;
 use crate::bounds::recurrence::{Event, InstanceId};
@@ -32,6 +35,17 @@ struct Paths {
 struct Prices<'p> {
     event: &'p dyn Fn(Event) -> Polynomial,
     charge: &'p dyn Fn(InstanceId, usize) -> Option<Polynomial>,
+    /// If the group has a table, which then answers each call but the first with its key.
+    keys: Option<&'p Keys>,
+}
+
+/// The costs that have been added up so far.
+struct Sums {
+    /// By instance: its strongly connected component, and the paths through its unfolded body.
+    component_of: Vec<usize>,
+    unfolded: Vec<Paths>,
+    /// By component, the most that a call into it costs.
+    totals: Vec<Polynomial>,
 }
 
 impl Paths {
@@ -67,12 +81,23 @@ impl Paths {
 impl Ledger<'_> {
     /// The recursive calls that a run makes, in this group and in those that it calls.
     pub fn calls(&self) -> Size {
+        self.count_calls(None)
+    }
+
+    /// The same for a tabulated group that has been split. Some of its loops may have few keys, and others
+    /// need no table.
+    pub fn calls_loop_by_loop(&self, keys: &Keys) -> Size {
+        let is_split = self.recurrence.instances.len() > self.recurrence.group.members.len();
+        if is_split { self.count_calls(Some(keys)) } else { Size::UNKNOWN }
+    }
+
+    fn count_calls(&self, keys: Option<&Keys>) -> Size {
         let charge = |instance, position| {
             self.charged(instance, position, |summary| &summary.calls).best().map(Maximum::polynomial)
         };
         let event =
             |event| if matches!(event, Event::Call(_)) { Polynomial::one() } else { Polynomial::default() };
-        self.total(&Prices { event: &event, charge: &charge }).map_or(Size::UNKNOWN, Size::from)
+        self.total(&Prices { event: &event, charge: &charge, keys }).map_or(Size::UNKNOWN, Size::from)
     }
 
     /// The calls of a body that makes no recursive one, in its own parameters.
@@ -112,32 +137,51 @@ impl Ledger<'_> {
     }
 
     pub(super) fn total_over_tree(&self, event: &dyn Fn(Event) -> Polynomial) -> Option<Polynomial> {
-        self.total(&Prices { event, charge: &|_, _| Some(Polynomial::default()) })
+        self.total(&Prices { event, charge: &|_, _| Some(Polynomial::default()), keys: None })
     }
 
     fn total(&self, prices: &Prices<'_>) -> Option<Polynomial> {
         let (depth, recurrence) = (self.depth()?, self.recurrence);
         let idle = recurrence.calls.iter().filter(|(id, _)| matches!(self.paces[id.index()], Pace::Idle(_)));
-        let order = graph::sinks_first(
+        let mut order = graph::sinks_first(
             recurrence.instances.len(),
             idle.map(|(_, call)| (call.from.index(), call.to.index())),
         )?;
-        let mut unfolded = vec![Paths::default(); order.len()];
-        for position in order {
-            let id = InstanceId::new(position);
-            unfolded[position] = self.paths(id, &recurrence.instances[id].body.work, prices, &unfolded)?;
+        let edges = recurrence.calls.values().map(|call| (call.from.index(), call.to.index()));
+        let component_of = graph::component_of(&graph::components(order.len(), edges));
+        order.sort_by_key(|&position| component_of[position]);
+        let mut sums = Sums {
+            component_of: component_of.clone(),
+            unfolded: vec![Paths::default(); order.len()],
+            totals: Vec::new(),
+        };
+        for members in order.chunk_by(|&one, &other| component_of[one] == component_of[other]) {
+            let mut all = Paths::default();
+            for id in members.iter().copied().map(InstanceId::new) {
+                sums.unfolded[id.index()] =
+                    self.paths(id, &recurrence.instances[id].body.work, prices, &sums)?;
+                all = all.or(sums.unfolded[id.index()].clone());
+            }
+            let by_table = prices.keys.filter(|_| all.fan_out > 1).map(|keys| {
+                &self.bodies_of_a_loop(keys, members.iter().copied().map(InstanceId::new)) * &all.most()
+            });
+            sums.totals.push(by_table.or_else(|| self.total_of_a_loop(all, &depth))?);
         }
-        let all = unfolded.into_iter().fold(Paths::default(), Paths::or);
+        Some(sums.totals.iter().fold(Polynomial::default(), |most, total| most.join(total)))
+    }
+
+    /// The cost of a tree whose unfolded bodies each take one of `all` these paths.
+    fn total_of_a_loop(&self, all: Paths, depth: &Polynomial) -> Option<Polynomial> {
         let exit = all.exit.unwrap_or_default();
         if all.fan_out > 1 {
             let step = all.steps.values().fold(Polynomial::default(), |most, cost| most.join(cost));
-            return Some(&Polynomial::exponential(all.fan_out, &depth) * &(&exit + &step));
+            return Some(&Polynomial::exponential(all.fan_out, depth) * &(&exit + &step));
         }
         let steps = all.steps.iter().map(|(&level, cost)| Some(self.counts[level].as_ref()? * cost));
         Some(&Polynomial::sum(steps.collect::<Option<Vec<_>>>()?) + &exit)
     }
 
-    fn paths(&self, id: InstanceId, work: &[Work], prices: &Prices<'_>, unfolded: &[Paths]) -> Option<Paths> {
+    fn paths(&self, id: InstanceId, work: &[Work], prices: &Prices<'_>, sums: &Sums) -> Option<Paths> {
         let mut paths = Paths::exit(Polynomial::default());
         for item in work {
             let next = match item {
@@ -145,17 +189,21 @@ impl Ledger<'_> {
                 Work::Charge(position) => Paths::exit((prices.charge)(id, *position)?),
                 Work::Choice(choices) => {
                     let each: Option<Vec<Paths>> =
-                        choices.iter().map(|choice| self.paths(id, choice, prices, unfolded)).collect();
+                        choices.iter().map(|choice| self.paths(id, choice, prices, sums)).collect();
                     each?.into_iter().fold(Paths::default(), Paths::or)
                 }
                 Work::Site(position) => {
                     let call = self.recurrence.instances[id].departure(*position);
                     let cost = (prices.event)(Event::Call(call));
+                    let callee = self.recurrence.calls[call].to.index();
                     match self.paces[call.index()] {
+                        _ if sums.component_of[callee] != sums.component_of[id.index()] => {
+                            Paths::exit(&cost + &sums.totals[sums.component_of[callee]])
+                        }
                         Pace::Strict(level) => {
                             Paths { exit: None, steps: [(level, cost)].into(), fan_out: 1 }
                         }
-                        _ => Paths::exit(cost).then(&unfolded[self.recurrence.calls[call].to.index()]),
+                        _ => Paths::exit(cost).then(&sums.unfolded[callee]),
                     }
                 }
             };

@@ -25,7 +25,8 @@ type Found = (Ranking, BTreeSet<CallId>);
 pub(super) fn attempts(start: Ledger<'_>) -> Vec<Attempt<'_>> {
     let mut first = Attempt { ledger: start.clone(), gave_up: false };
     rank_all(&mut first);
-    let others = variants(&start, &first.ledger);
+    let mut others = variants(&start, &first.ledger);
+    others.extend(sufficient_parts(&start, &first.ledger));
     let mut attempts = vec![first];
     for ranking in others.into_iter().take(MAX_ATTEMPTS - 1) {
         let mut attempt = Attempt { ledger: start.clone(), gave_up: false };
@@ -63,6 +64,19 @@ fn variants(start: &Ledger<'_>, first: &Ledger<'_>) -> Vec<Ranking> {
         }
     }
     found
+}
+
+/// Those of the first attempt's rankings that alone leave no loop, as where two functions take turns
+/// and each shortens another argument.
+fn sufficient_parts(start: &Ledger<'_>, first: &Ledger<'_>) -> Vec<Ranking> {
+    if first.rankings().count() < 2 || start.recurrence().calls.len() > MAX_CALLS_FOR_VARIANTS {
+        return Vec::new();
+    }
+    let is_enough = |ranking: &Ranking| {
+        let mut alone = start.clone();
+        alone.rank(0, vec![ranking.clone()]).is_ok() && alone.open_regions().next().is_none()
+    };
+    first.rankings().map(|(ranking, ..)| ranking.clone()).filter(is_enough).collect()
 }
 
 fn rank_all(attempt: &mut Attempt<'_>) {

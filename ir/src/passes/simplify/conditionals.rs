@@ -70,6 +70,9 @@ impl Builder<'_> {
             Some(Branch::NonZero) | None => {}
             Some(known) => return known == branch,
         }
+        if branch == Branch::Odd && self.ends_in_zero(on) {
+            return false;
+        }
         // This test is what shows that a recursive call shortens the parameter.
         let is_evidence = branch == Branch::Zero && on.var().is_some_and(|var| var.index() < self.arity);
         let Some((known, _)) = self.ranges.as_mut().filter(|_| !is_evidence) else { return true };
@@ -77,6 +80,12 @@ impl Builder<'_> {
         let is_possible = known.assume(on, branch).is_some();
         known.undo(mark);
         is_possible
+    }
+
+    /// Whether it ends in a 0 that was appended, so that it is even or else is 0.
+    fn ends_in_zero(&self, atom: Atom) -> bool {
+        let Atom::Place(Place { var, drop }) = atom else { return false };
+        matches!(self.definition(var.into()), Some(Computed::Append(_, suffix)) if drop < suffix.len && suffix.bits >> drop & 1 == 0)
     }
 
     fn outcome(&self, atom: Atom) -> Option<Branch> {

@@ -51,7 +51,7 @@ impl<'a> Unfolder<'a> {
             }
             if helper == Helper::And {
                 // No more of it matters, and as a field it is normal.
-                a = self.field(&a, length(number));
+                a = self.terms.last_bits(&a, length(number));
             }
         }
         Ok(self.helper(helper, vec![(a, left.span), (b, right.span)], span))
@@ -68,7 +68,7 @@ impl<'a> Unfolder<'a> {
         };
         match dropped {
             Some(bits) => prefix(atom, bits, span).map(Some),
-            None => Ok(kept.map(|bits| self.field(atom, bits))),
+            None => Ok(kept.map(|bits| self.terms.last_bits(atom, bits))),
         }
     }
 
@@ -135,7 +135,7 @@ impl<'a> Unfolder<'a> {
         helper: Helper,
         span: Span,
     ) -> TermId {
-        if let Some(Atom::Const(number)) = self.as_atom(term)
+        if let Some(Atom::Const(number)) = self.terms.as_atom(term)
             && length(&number) + width <= MAX_FOLDED_BITS
         {
             return self.single(Atom::constant((&*number << width) + value), span);
@@ -157,7 +157,7 @@ impl<'a> Unfolder<'a> {
     }
 
     fn succ(&mut self, term: TermId, bit: bool, span: Span) -> TermId {
-        if let Some(Atom::Const(number)) = self.as_atom(term) {
+        if let Some(Atom::Const(number)) = self.terms.as_atom(term) {
             return self.single(Atom::constant(&*number * 2_u8 + u8::from(bit)), span);
         }
         match self.puts_back(term, bit) {
@@ -168,20 +168,16 @@ impl<'a> Unfolder<'a> {
 
     /// The longer prefix, if `term` is a prefix and `bit` is known to be the one after it.
     fn puts_back(&self, term: TermId, bit: bool) -> Option<Atom> {
-        let Atom::Place(root, depth @ 1..) = self.as_atom(term)? else { return None };
+        let Atom::Place(root, depth @ 1..) = self.terms.as_atom(term)? else { return None };
         (self.known_bit(root, depth - 1) == Some(bit)).then_some(Atom::Place(root, depth - 1))
     }
 
     /// The longer prefix, if `term` is a prefix and the last `width` bits of `field` are those after it.
     fn restored(&mut self, term: TermId, field: &Atom, width: usize) -> Option<TermId> {
-        let Atom::Place(root, depth) = self.as_atom(term)? else { return None };
+        let Atom::Place(root, depth) = self.terms.as_atom(term)? else { return None };
         let longer = Atom::Place(root, depth.checked_sub(width)?);
-        (self.field(&longer, width) == self.field(field, width))
+        (self.terms.last_bits(&longer, width) == self.terms.last_bits(field, width))
             .then(|| self.single(longer, self.terms.span(term)))
-    }
-
-    fn as_atom(&self, term: TermId) -> Option<Atom> {
-        if let Term::Atoms(atoms) = self.terms.term(term) { atoms.first().cloned() } else { None }
     }
 
     pub(super) fn helper(&mut self, helper: Helper, args: Vec<(Atom, Span)>, span: Span) -> TermId {
