@@ -28,8 +28,7 @@ use options::{Command, CommandLine};
 
 fn command_line() -> CommandLine {
     // Left to itself, clap colours even a dumb terminal where the variable `CI` is set.
-    let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-    let colour = if is_dumb { ColorChoice::Never } else { ColorChoice::Auto };
+    let colour = if cbcc_driver::is_dumb_terminal() { ColorChoice::Never } else { ColorChoice::Auto };
     let matches = CommandLine::command().color(colour).get_matches();
     CommandLine::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
 }

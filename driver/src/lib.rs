@@ -23,7 +23,7 @@ pub use budget::{Budget, parse_seconds, parse_size, size_in_words};
 pub use encoding::{decode, encode_like};
 pub use exit::{BAD_INPUT, Exit, LIMIT, REJECTED, reason};
 pub use files::{STANDARD_INPUT, read_bytes, read_source, read_source_or_input};
-pub use printing::{Style, print, print_results, takes_escapes};
+pub use printing::{Style, is_dumb_terminal, print, print_results, takes_escapes};
 pub use refusal::exit_when_memory_is_refused;
 pub use runner::Runner;
 pub use timing::median_time;

@@ -95,7 +95,12 @@ pub fn print(bytes: &[u8]) -> Result<(), Exit> {
 
 /// Whether standard error is a terminal that understands escape sequences.
 pub fn takes_escapes() -> bool {
-    io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+    io::stderr().is_terminal() && !is_dumb_terminal()
+}
+
+/// Whether the environment says that no terminal understands them.
+pub fn is_dumb_terminal() -> bool {
+    std::env::var_os("TERM").is_some_and(|name| name == "dumb")
 }
 
 fn unwritable(error: io::Error) -> Exit {

@@ -1,8 +1,9 @@
 //! Makes the system's refusal of memory a limit like any other, in code that cannot report it.
 //!
-//! An evaluation gets a refusal as a value. The compiler does not: Rust's collections abort, and the code
-//! that maps stacks panics. In both cases the thread's `errno` is still `ENOMEM`, which tells a refusal
-//! from a fault of ours. Only a whole program may call this, never a library.
+//! An evaluation gets a refusal as a value. The compiler does not. The code that maps stacks panics, with
+//! the system's error in its message. Rust's collections abort without a panic, and the thread's `errno` is
+//! then still `ENOMEM`. Any other panic is a fault of ours, whatever an earlier refusal has left in `errno`.
+//! Only a whole program may call this, never a library.
 
 #![cfg_attr(unix, expect(unsafe_code, reason = "a signal handler may call only C's plainest functions"))]
 
@@ -19,6 +20,8 @@ mod unix {
 
     use crate::exit::LIMIT;
 
+    const ENOMEM: c_int = 12;
+    const SIG_DFL: usize = 0;
     const SIGABRT: c_int = 6;
     const STDERR: c_int = 2;
     const MESSAGE: &[u8] = b"error: the system's own memory limit was reached\n";
@@ -34,18 +37,31 @@ mod unix {
         unsafe { signal(SIGABRT, exit_if_refused as extern "C" fn(c_int) as usize) };
         let usual = panic::take_hook();
         panic::set_hook(Box::new(move |details| {
-            exit_if_refused(SIGABRT);
+            if tells_of_a_refusal(details.payload_as_str().unwrap_or_default()) {
+                exit();
+            }
+            // SAFETY: this only restores what the signal did before, for an abort that follows the panic.
+            unsafe { signal(SIGABRT, SIG_DFL) };
             usual(details);
         }));
     }
 
+    /// It allocates nothing, since there may be no memory.
+    fn tells_of_a_refusal(message: &str) -> bool {
+        message.contains("(os error 12)")
+    }
+
     extern "C" fn exit_if_refused(_signal: c_int) {
-        if io::Error::last_os_error().kind() == io::ErrorKind::OutOfMemory {
-            // SAFETY: the message has that many bytes, and neither function takes a lock or allocates.
-            unsafe {
-                write(STDERR, MESSAGE.as_ptr(), MESSAGE.len());
-                _exit(LIMIT.into());
-            }
+        if io::Error::last_os_error().raw_os_error() == Some(ENOMEM) {
+            exit();
+        }
+    }
+
+    fn exit() -> ! {
+        // SAFETY: the message has that many bytes, and neither function takes a lock or allocates.
+        unsafe {
+            write(STDERR, MESSAGE.as_ptr(), MESSAGE.len());
+            _exit(LIMIT.into())
         }
     }
 }

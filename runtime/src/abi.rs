@@ -13,6 +13,7 @@ mod leaps;
 mod pending;
 mod table;
 mod tabulation;
+mod thread;
 
 pub use automata::{BLOCK_WORDS, Fold, MAX_INPUTS, Run, TABLE_STOP, output_entry};
 pub use context::Context;

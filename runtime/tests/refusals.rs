@@ -120,3 +120,19 @@ fn calls_of_generated_code() {
     // SAFETY: the code keeps to what the code generator's does.
     survives(|| Ok(unsafe { entry.call(&[&argument], Limits::NONE, &oracles) }?.results));
 }
+
+#[test]
+#[cfg_attr(not(unix), ignore = "only there does a thread start without Rust's allocator")]
+fn code_that_needs_a_thread_of_its_own() {
+    let (argument, oracles) = (long(10), |_, arguments: Vec<Number>| arguments[0].try_clone());
+    let call = |stack_bytes| {
+        let entry = Entry { code, arity: 1, width: 1, stack_bytes };
+        GRANTS.set(0);
+        // SAFETY: the code keeps to what the code generator's does.
+        let evaluation = unsafe { entry.call(&[&argument], Limits::NONE, &oracles) };
+        GRANTS.set(usize::MAX);
+        evaluation.map(|evaluation| evaluation.results)
+    };
+    assert_eq!(call(1 << 20), Ok(vec![long(10)]));
+    assert_eq!(call(1 << 60), Err(Stop::SystemMemory));
+}

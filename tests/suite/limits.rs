@@ -80,6 +80,19 @@ fn memory_limits_count_strings_frames_and_tables() {
 }
 
 #[test]
+fn room_that_a_table_does_not_use_never_costs_the_answer() {
+    // Of 240 × 240 cells, the recursion fills a diagonal. Its last step then needs most of the limit.
+    let source = "fn f(s[_](x), s[_](y), n) = (f(x, y, n) + f(p(x), p(y), n)) % 1000
+                  fn f(_, _, n) = ((1 << n) - 1 ^ n) % 1001";
+    let (folder, side) = (Folder::with(&[("f.cbc", source)]), format!("0x{}", "f".repeat(60)));
+    assert!(folder.run("cbcc emit ir f.cbc").out.contains("dense-tables"));
+    for runner in runners(&folder, "f.cbc").iter().filter(|runner| !runner.ends_with("proof")) {
+        folder.run(&format!("{runner} {side} {side} 6000000 --max-memory 2M")).prints("395");
+        folder.run(&format!("{runner} {side} {side} 6000000 --max-memory 1M")).fails(3, "memory limit");
+    }
+}
+
+#[test]
 fn printing_is_within_the_limits_too() {
     run(&format!("cbcc run {EQUATIONS} -e ex 0x3fffffff 1 --max-memory 300M")).fails(3, "while printing");
     run(&format!("cbcc run {EQUATIONS} -e ex 0x3fffffff 1 --max-memory 300M --format bits"))

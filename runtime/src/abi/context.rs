@@ -25,7 +25,17 @@ pub struct Context<'h> {
     /// The rows of a table that fills in order. Such tables never nest.
     pub(super) rows: Option<Scratch<'h>>,
     pub(super) oracles: Oracles<'h>,
+    pub(super) thrift: Thrift,
     pub(super) stop: Option<Stop>,
+    /// Whether rows or a dense table were open at the stop.
+    pub(super) stopped_with_reserves: bool,
+}
+
+/// Whether a table may take room for all its cells at the start, as rows and dense tables do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Thrift {
+    MayReserve,
+    TakesWhatItUses,
 }
 
 impl<'h> Context<'h> {
@@ -39,7 +49,7 @@ impl<'h> Context<'h> {
     /// The offset of two words that generated code may use as it likes.
     pub const RESULTS: i32 = offset_of!(Self, results) as i32;
 
-    pub(super) fn new(heap: &'h Heap, oracles: Oracles<'h>) -> Self {
+    pub(super) fn new(heap: &'h Heap, oracles: Oracles<'h>, thrift: Thrift) -> Self {
         Self {
             heap,
             frame_top: ptr::null_mut(),
@@ -50,7 +60,9 @@ impl<'h> Context<'h> {
             tables: Vec::new(),
             rows: None,
             oracles,
+            thrift,
             stop: None,
+            stopped_with_reserves: false,
         }
     }
 
@@ -64,8 +76,14 @@ impl<'h> Context<'h> {
     #[inline]
     pub(super) fn report<T>(&mut self, outcome: Result<T, Stop>, failure: T) -> T {
         outcome.unwrap_or_else(|stop| {
-            self.stop = Some(stop);
+            self.record(stop);
             failure
         })
+    }
+
+    #[cold]
+    fn record(&mut self, stop: Stop) {
+        self.stop = Some(stop);
+        self.stopped_with_reserves = self.rows.is_some() || self.tables.iter().any(Table::is_dense);
     }
 }

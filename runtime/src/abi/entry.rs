@@ -1,8 +1,7 @@
 //! Calling generated code.
 
-use std::thread;
-
-use super::context::Context;
+use super::context::{Context, Thrift};
+use super::thread;
 use crate::layout::Raw;
 use crate::metering::{Limits, Stop, vec_with_capacity};
 use crate::strings::{Heap, Number, Oracles, Value};
@@ -72,11 +71,7 @@ impl Entry {
         if self.stack_bytes <= BORROWED_STACK {
             return run();
         }
-        thread::scope(|scope| {
-            let builder = thread::Builder::new().stack_size(self.stack_bytes as usize + HELPER_STACK);
-            let thread = builder.spawn_scoped(scope, run).map_err(|_| Stop::SystemMemory)?;
-            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+        thread::with_stack(self.stack_bytes as usize + HELPER_STACK, run)?
     }
 
     /// # Safety
@@ -92,15 +87,26 @@ impl Entry {
         numbers.resize(arguments.len() + self.width as usize, Raw::NONE);
         let (arguments, results) = numbers.split_at_mut(arguments.len());
 
-        let heap = Heap::new(limits);
-        let mut context = Context::new(&heap, oracles);
-        // SAFETY: the code is ours, and gets as many arguments and results as it takes.
-        unsafe { (self.code)(&raw mut context, arguments.as_ptr(), results.as_mut_ptr()) };
-        if let Some(stop) = context.stop {
-            return Err(stop);
+        let mut thrift = Thrift::MayReserve;
+        loop {
+            let heap = Heap::new(limits.clone());
+            let mut context = Context::new(&heap, oracles, thrift);
+            // SAFETY: the code is ours, and gets as many arguments and results as it takes.
+            unsafe { (self.code)(&raw mut context, arguments.as_ptr(), results.as_mut_ptr()) };
+            match context.stop {
+                // Room for cells that may never be used must not cost the answer. The function is pure, so
+                // it can start again.
+                Some(Stop::Memory | Stop::SystemMemory) if context.stopped_with_reserves => {
+                    thrift = Thrift::TakesWhatItUses;
+                }
+                Some(stop) => return Err(stop),
+                None => {
+                    drop(context);
+                    // SAFETY: the code has handed the results over. The arguments, which they may share,
+                    // outlive them.
+                    return Evaluation::of(results.iter().map(|&raw| unsafe { Value::from_raw(raw) }), &heap);
+                }
+            }
         }
-        drop(context);
-        // SAFETY: the code has handed the results over. The arguments, which they may share, outlive them.
-        Evaluation::of(results.iter().map(|&raw| unsafe { Value::from_raw(raw) }), &heap)
     }
 }

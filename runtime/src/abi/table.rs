@@ -3,6 +3,7 @@
 use std::mem::offset_of;
 use std::ptr;
 
+use super::context::Thrift;
 use crate::layout::Raw;
 use crate::metering::{Blank, KeyIndex, Meter, Stack, Stop, vec_with_capacity};
 use crate::strings::release;
@@ -55,8 +56,8 @@ impl<'h> Table<'h> {
     /// The offset of the bytes by which that address then advances: 4 in a dense table, and otherwise 0.
     pub const LOG_STEP: i32 = offset_of!(Head, log_step) as i32;
 
-    /// A dense table of `count` cells if that is small enough, and otherwise a hashed one.
-    pub(super) fn open(meter: &'h Meter, count: usize, shape: Shape) -> Result<Self, Stop> {
+    /// A dense table of `count` cells if that is allowed and small enough, and otherwise a hashed one.
+    pub(super) fn open(meter: &'h Meter, count: usize, shape: Shape, thrift: Thrift) -> Result<Self, Stop> {
         let mut heads = vec_with_capacity(1)?;
         let head = heads.push_mut(Head {
             cells: ptr::null_mut(),
@@ -65,7 +66,8 @@ impl<'h> Table<'h> {
             ignored: 0,
         });
         let words = count.saturating_mul(shape.cell_words).saturating_add(count.div_ceil(2));
-        let dense = if count <= MAX_DENSE_CELLS { Blank::if_affordable(meter, words) } else { None };
+        let may_be_dense = count <= MAX_DENSE_CELLS && thrift == Thrift::MayReserve;
+        let dense = if may_be_dense { Blank::if_affordable(meter, words) } else { None };
         let cells = match dense {
             Some(mut blank) => {
                 head.cells = blank.words().as_mut_ptr();
@@ -84,6 +86,10 @@ impl<'h> Table<'h> {
     /// What generated code knows the table by.
     pub(super) fn address(&mut self) -> usize {
         self.head.as_mut_ptr() as usize
+    }
+
+    pub(super) fn is_dense(&self) -> bool {
+        matches!(self.cells, Cells::Dense(..))
     }
 
     pub(super) fn key_words(&self) -> usize {

@@ -2,14 +2,15 @@
 
 use std::slice;
 
-use super::context::Context;
+use super::context::{Context, Thrift};
 use super::table::{Shape, Table};
 use crate::metering::{Scratch, Stop};
 
 impl Context<'_> {
     fn open(&mut self, dense_cells: u64, shape: Shape) -> Result<usize, Stop> {
         self.tables.try_reserve(1).map_err(|_| Stop::SystemMemory)?;
-        let table = Table::open(self.heap.meter(), dense_cells.try_into().unwrap_or(usize::MAX), shape)?;
+        let count = dense_cells.try_into().unwrap_or(usize::MAX);
+        let table = Table::open(self.heap.meter(), count, shape, self.thrift)?;
         Ok(self.tables.push_mut(table).address())
     }
 }
@@ -44,7 +45,8 @@ pub(super) unsafe extern "C" fn cbcc_rt_close_cells(context: &mut Context<'_>) {
 pub(super) extern "C" fn cbcc_rt_open_rows(context: &mut Context<'_>, words: usize) -> usize {
     let meter = context.heap.meter();
     // There is room for one table of rows. The caller falls back on recursion.
-    if context.rows.is_some() || words > meter.room() / size_of::<u64>() / 2 {
+    let is_allowed = context.rows.is_none() && context.thrift == Thrift::MayReserve;
+    if !is_allowed || words > meter.room() / size_of::<u64>() / 2 {
         return 0;
     }
     match Scratch::new(meter, words) {
