@@ -57,15 +57,12 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
             drop_unused_helpers(program)
         })?;
     }
-    run.pass("dead arguments", |program, _| dead_arguments::run(program))?;
-    run.pass("inline for tabulation", |program, groups| {
-        inline::run(program, groups, Policy::ForTabulation) && drop_unused_helpers(program)
-    })?;
+    run.prepare_tables()?;
     let is_split = run.pass("split by zeros", |program, groups| {
         split_zeros::run(program, groups) && drop_unused_helpers(program)
     })?;
     if is_split {
-        run.pass("dead arguments", |program, _| dead_arguments::run(program))?;
+        run.prepare_tables()?;
     }
     run.pass("shortcut by zeros", |program, groups| {
         split_zeros::shortcut(program, groups) && drop_unused_helpers(program)
@@ -138,6 +135,14 @@ impl<'a> Run<'a> {
             self.verify(name)?;
         }
         Ok(changed)
+    }
+
+    /// Removes what would keep a branching recursion from having a table.
+    fn prepare_tables(&mut self) -> Result<bool, VerifyError> {
+        self.pass("dead arguments", |program, _| dead_arguments::run(program))?;
+        self.pass("inline for tabulation", |program, groups| {
+            inline::run(program, groups, Policy::ForTabulation) && drop_unused_helpers(program)
+        })
     }
 
     /// Verifies the program after a pass has changed it. Returns the groups from before.

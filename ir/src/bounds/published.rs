@@ -75,12 +75,6 @@ fn space(summary: &Summary) -> Option<Bound> {
     Bound::of(&(&(&cells.polynomial() * &cell.polynomial()) + &Polynomial::constant(FIXED_BYTES)).into())
 }
 
-/// Whether one bound on a length gives a lower `size_degree` than another.
-pub(super) fn is_of_lower_degree(one: &Size, other: &Size) -> bool {
-    Bound::of_length(one)
-        .is_some_and(|one| Bound::of_length(other).is_none_or(|other| one.order < other.order))
-}
-
 impl Bound {
     fn of(size: &Size) -> Option<Self> {
         Self::slowest(size, &|bound| bound.order())

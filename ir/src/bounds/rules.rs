@@ -10,10 +10,11 @@
 //! | `data` | these sizes grow only by amounts already bounded | a bound on each |
 //! | `induction` | this is a bound on each member | it is |
 //!
-//! `totals` then adds up the costs. Every bound in the ledger is in terms of the arguments with which
+//! `totals` then adds up the costs, and `first_call` sharpens the lengths. Every bound in the ledger is in terms of the arguments with which
 //! the group was entered. `docs/bounds.md` gives the arguments in full.
 
 mod data;
+mod first_call;
 mod induction;
 mod levels;
 mod tables;
@@ -22,6 +23,7 @@ mod tests;
 mod totals;
 
 pub(super) use data::Claim;
+pub(super) use first_call::lengths_by_first_call;
 pub(super) use induction::{Hypothesis, Target};
 pub(super) use levels::{Course, Ranking};
 use levels::{Level, Pace, Region};

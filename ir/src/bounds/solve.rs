@@ -3,11 +3,10 @@
 use cranelift_entity::EntityRef;
 
 use super::diagnose;
-use super::formula::{Maximum, Measure, Order, Polynomial, Size};
+use super::formula::{Measure, Order, Polynomial, Size};
 use super::local::{Context, Knowledge, run_meaning};
-use super::published::is_of_lower_degree;
 use super::recurrence::{CallId, InstanceId, Part, Quantity, Recurrence};
-use super::rules::{Keys, Ledger, Target};
+use super::rules::{Keys, Ledger, Target, lengths_by_first_call};
 use super::search::{self, Attempt};
 use super::summary::{Extent, Reach, Summary};
 use crate::size_change::Descent;
@@ -78,20 +77,26 @@ fn with_recursion(recurrence: &Recurrence<'_>) -> Vec<(FuncId, Summary)> {
     reach.may_diverge |=
         !ledger.terminates() && descent(recurrence.context.program, recurrence.group) != Descent::Holds;
 
-    let calls = attempts.iter().fold(Size::UNKNOWN, |calls, attempt| calls.and(&attempt.ledger.calls()));
+    // A table alone does not make a recursion end: a call may wait for itself.
+    let keys = ledger.keys();
+    let by_tables = keys.as_ref().filter(|_| !reach.may_diverge).map(|keys| ledger.calls_loop_by_loop(keys));
+    let mut calls = vec![Size::UNKNOWN; recurrence.instances.len()];
+    for counts in attempts.iter().map(|attempt| attempt.ledger.calls()).chain(by_tables).flatten() {
+        for (known, count) in calls.iter_mut().zip(counts) {
+            *known = known.and(&count.into());
+        }
+    }
+    let is_linear = calls.iter().any(|calls| calls.order() == Some(Order::LINEAR));
     let is_constant = |quantity: &Quantity| ledger.size(*quantity).order() == Some(Order::CONSTANT);
     let results =
         recurrence.quantities().into_iter().filter(|quantity| matches!(quantity.part, Part::Result(_)));
     let lengths_vary = results
         .filter(|quantity| quantity.measure == Measure::Length)
         .any(|quantity| !is_constant(&quantity));
-    let keys = ledger.keys();
     let shared = Shared {
         attempts: &attempts,
         guessed_lengths: lengths_vary.then(|| search::guess(&attempts, Target::Lengths)).flatten(),
-        guessed_calls: (calls.order() == Some(Order::LINEAR))
-            .then(|| search::guess(&attempts, Target::Calls))
-            .flatten(),
+        guessed_calls: is_linear.then(|| search::guess(&attempts, Target::Calls)).flatten(),
         calls,
         body_cost: if keys.is_some() { ledger.cost_of_a_body() } else { Size::UNKNOWN },
         keys,
@@ -111,6 +116,13 @@ fn with_recursion(recurrence: &Recurrence<'_>) -> Vec<(FuncId, Summary)> {
         }
         summaries.push((instance.id, summary));
     }
+    for (position, instance) in recurrence.instances.values().filter(|instance| instance.is_entry).enumerate()
+    {
+        let lengths = lengths_by_first_call(instance, &summaries);
+        for (result, length) in summaries[position].1.results.iter_mut().zip(lengths) {
+            result.length = result.length.and(&length);
+        }
+    }
     summaries
 }
 
@@ -119,7 +131,8 @@ struct Shared<'a> {
     attempts: &'a [Attempt<'a>],
     guessed_lengths: Option<Vec<Vec<Size>>>,
     guessed_calls: Option<Vec<Vec<Size>>>,
-    calls: Size,
+    /// By instance.
+    calls: Vec<Size>,
     keys: Option<Keys>,
     body_cost: Size,
     longest: Size,
@@ -143,17 +156,12 @@ impl Shared<'_> {
                 bounded
                     .fold(Size::UNKNOWN, |size, attempt| size.and(&at_entry(&attempt.ledger.size(quantity))))
             });
-            let length = guessed(&self.guessed_lengths, component).and(&length);
-            let direct =
-                self.direct_length(entry, component).filter(|direct| is_of_lower_degree(direct, &length));
-            results.push(Extent::new(direct.map_or(length.clone(), |direct| direct.and(&length)), value));
+            results.push(Extent::new(guessed(&self.guessed_lengths, component).and(&length), value));
         }
-        let mut calls = guessed(&self.guessed_calls, 0).joined().and(&at_entry(&self.calls));
+        let mut calls = guessed(&self.guessed_calls, 0).joined().and(&at_entry(&self.calls[entry.index()]));
         let cells = at_entry(&self.cells).plus(&ledger.table_cells(self.keys.as_ref(), entry));
-        // A table alone does not make a recursion end: a call may wait for itself.
         if let Some(keys) = self.keys.as_ref().filter(|_| !self.reach.may_diverge) {
             calls = ledger.bodies(keys, entry).times(&at_entry(&self.body_cost)).and(&calls);
-            calls = at_entry(&ledger.calls_loop_by_loop(keys)).and(&calls);
         }
         Summary {
             results,
@@ -164,14 +172,6 @@ impl Shared<'_> {
             inlined_steps: None,
             obstacle: None,
         }
-    }
-
-    /// The length of a result as the entry's own body bounds it, if no recursive result goes into that.
-    /// It then speaks of the first call's arguments, whatever later calls are passed.
-    fn direct_length(&self, entry: InstanceId, component: usize) -> Option<Size> {
-        let results = self.attempts[0].ledger.recurrence().instances[entry].body.results()?;
-        let is_direct = |bound: &&Maximum| bound.symbols().iter().all(|symbol| symbol.param().is_some());
-        Some(Size::of(results[component].length.bounds().iter().filter(is_direct).cloned()))
     }
 }
 

@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::order::{callees_first, has_primitive};
+use super::order::with_primitives;
 use super::simplify::tidy;
 use crate::Primitive::{Join, Low};
 use crate::{Atom, Block, Groups, Op, Program, Step, Var};
@@ -15,11 +15,8 @@ const WORD: u64 = 64;
 /// Returns whether anything changed.
 pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     let mut changed = false;
-    for id in callees_first(program) {
+    for id in with_primitives(program) {
         let function = &mut program.functions[id];
-        if !has_primitive(function) {
-            continue;
-        }
         let mut uses = vec![0; function.vars as usize];
         function.body.visit_atoms(&mut |atom| {
             if let Some(var) = atom.var() {

@@ -4,7 +4,7 @@
 //! signature and is passed 0.
 
 use super::order::keeps_signature;
-use super::simplify::{simplified, tidy};
+use super::simplify::{drop_unused_steps, simplified, tidy};
 use crate::analysis::demand::{Demand, demanded_params};
 use crate::{Atom, FuncId, Op, Program, Var};
 
@@ -28,6 +28,9 @@ pub(super) fn run(program: &mut Program) -> bool {
             passes_less |= *args != passed;
             *args = passed;
         });
+        if passes_less {
+            drop_unused_steps(&mut program.functions[id]);
+        }
         if !keeps_signature[id.index()] && live[id.index()].contains(&false) {
             drop_params(program, id, &live[id.index()]);
             changed = true;

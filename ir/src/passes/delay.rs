@@ -4,18 +4,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::order::{callees_first, has_primitive};
+use super::order::with_primitives;
 use crate::Primitive::{Equal, Length, Less, Low};
 use crate::{Atom, Block, Groups, Op, Program, Step, Var};
 
 /// Returns whether anything changed.
 pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     let mut changed = false;
-    for id in callees_first(program) {
+    for id in with_primitives(program) {
         let function = &mut program.functions[id];
-        if !has_primitive(function) {
-            continue;
-        }
         let may_move = |op: &Op| match op {
             Op::Call(callee, _) => !groups.together(*callee, id),
             // These are cheap, and delaying them would keep a long operand alive.

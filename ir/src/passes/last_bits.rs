@@ -5,16 +5,16 @@
 //! Here the end is tested first, and what both arms begin with is done before the branch. The arms are then
 //! equal, or small enough to become a selection. Each path runs the same steps as before.
 
-use super::order::{callees_first, has_primitive};
+use super::order::with_primitives;
 use super::simplify::tidy;
 use crate::{Atom, Block, Case, Op, Program, Step, Var};
 
 /// Returns whether anything changed.
 pub(super) fn run(program: &mut Program) -> bool {
     let mut changed = false;
-    for id in callees_first(program) {
+    for id in with_primitives(program) {
         let function = &mut program.functions[id];
-        if has_primitive(function) && rewrite(&mut function.body, &mut function.vars) {
+        if rewrite(&mut function.body, &mut function.vars) {
             tidy(program, id);
             changed = true;
         }

@@ -3,15 +3,14 @@
 //! This is what removes a guard: where both operands of `add_within(0xffff; a, b)` have at most 16 bits,
 //! the test of their lengths is a constant, and the fallback is never called.
 
-use super::order::{callees_first, defined, has_primitive};
+use super::order::{defined, with_primitives};
 use super::simplify::apply_laws;
 use crate::analysis::ranges::Signatures;
 use crate::{Groups, Program};
 
 /// Returns whether anything changed.
 pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
-    let mut functions = callees_first(program);
-    functions.retain(|&id| has_primitive(&program.functions[id]));
+    let functions = with_primitives(program);
     if functions.is_empty() {
         return false;
     }

@@ -17,6 +17,13 @@ pub(super) fn callees_first(program: &Program) -> Vec<FuncId> {
         .collect()
 }
 
+/// Those of them that have a primitive.
+pub(super) fn with_primitives(program: &Program) -> Vec<FuncId> {
+    let mut functions = callees_first(program);
+    functions.retain(|&id| has_primitive(&program.functions[id]));
+    functions
+}
+
 /// For each function, how many calls of it the functions in `users` make.
 pub(super) fn call_counts(program: &Program, users: &[FuncId]) -> Vec<usize> {
     let mut counts = vec![0; program.functions.len()];

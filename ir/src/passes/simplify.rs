@@ -22,6 +22,12 @@ pub(super) fn tidy(program: &mut Program, id: FuncId) {
     program.functions[id] = simplified(program, function, function.param_atoms(), &mut |_, _| false);
 }
 
+/// Drops the steps that nothing uses. Rebuilding would first let a later step reuse one of them,
+/// which would then run on paths that have no need of it.
+pub(super) fn drop_unused_steps(function: &mut Function) {
+    unused::remove(&mut function.body, &mut vec![false; function.vars as usize]);
+}
+
 /// `function` with `values` for its parameters, and with the calls that `inline` accepts inlined.
 /// That is given the callee, and how many inlined bodies the call is within.
 pub(super) fn simplified(

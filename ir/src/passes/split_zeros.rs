@@ -3,12 +3,13 @@
 //! In `f(s(x), y) = g(f(x, y + 1), f(0, y))` the second call ends at once. A copy of `f` for `x = 0` is not
 //! recursive, and leaves `f` with one call on a path. A copy computes what its original does there.
 //!
-//! This is done only to a group that can have no table, and is kept only if one of the user's functions,
-//! or else every part, is then free of branching or has a table. Otherwise the program would grow for nothing.
+//! The copies are kept only if every part is then of a cheaper [`Class`] than the group was, or if they free
+//! one of the user's functions from branching without a table. Otherwise the program would grow for nothing.
 
 use rustc_hash::FxHashMap;
 
 use super::dead_arguments;
+use super::inline::{self, Policy};
 use super::simplify::simplified;
 use crate::{Atom, FuncId, Function, Group, Groups, Op, Program, Source};
 
@@ -17,6 +18,27 @@ const MAX_COPIES: usize = 256;
 
 /// A member, and which of its arguments are 0.
 type Instance = (FuncId, Vec<bool>);
+type Copies = FxHashMap<Instance, FuncId>;
+
+/// How a group recurses, from the cheapest to the dearest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Class {
+    Straight,
+    Loop,
+    Table,
+    Tree,
+}
+
+impl Class {
+    fn of(group: &Group) -> Self {
+        match (group.is_recursive(), group.branching, group.is_tabulated()) {
+            (false, ..) => Self::Straight,
+            (_, false, _) => Self::Loop,
+            (.., true) => Self::Table,
+            _ => Self::Tree,
+        }
+    }
+}
 
 /// Returns whether anything changed. The copies that are not kept are left with no caller.
 pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
@@ -31,23 +53,49 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     if tried.is_empty() {
         return false;
     }
-    // A copy may ignore an argument, and then the calls that compute it will go.
+    // The passes that follow may find that a copy ignores an argument, or may dissolve it.
     let mut tidied = program.clone();
     dead_arguments::run(&mut tidied);
+    let split = Groups::of(&tidied);
+    inline::run(&mut tidied, &split, Policy::ForTabulation);
     let after = Groups::of(&tidied);
+    let mut kept = Copies::default();
     for (group, originals, copies) in tried {
-        let is_cheap = |id: &FuncId| !after.group_of(*id).may_explode();
-        let frees_all = |copies: &[FuncId]| copies.iter().chain(&group.members).all(is_cheap);
-        let frees_a_definition =
-            group.members.iter().any(|id| program.functions[*id].defined && is_cheap(id));
-        if copies.is_some_and(|copies| frees_a_definition || frees_all(&copies)) {
+        let is_cheap = |id: &FuncId| Class::of(after.group_of(*id)) < Class::of(group);
+        let frees_all = |copies: &Copies| copies.values().chain(&group.members).all(is_cheap);
+        let frees_a_definition = group.may_explode()
+            && group.members.iter().any(|id| program.functions[*id].defined && is_cheap(id));
+        if let Some(copies) = copies.filter(|copies| frees_a_definition || frees_all(copies)) {
+            kept.extend(copies);
             continue;
         }
         for (&id, original) in group.members.iter().zip(originals) {
             program.functions[id] = original;
         }
     }
+    redirect(program, &kept);
     true
+}
+
+/// Lets the other calls with such zeros use the copies too.
+fn redirect(program: &mut Program, copies: &Copies) {
+    let used: FxHashMap<FuncId, Vec<bool>> =
+        copies.keys().map(|&(id, _)| (id, program.functions[id].used_params())).collect();
+    for function in program.functions.values_mut() {
+        function.body.visit_mut(&mut |step| {
+            if let Op::Call(callee, args) = &mut step.op
+                && let Some(&copy) =
+                    used.get(callee).and_then(|used| copies.get(&(*callee, zeros(args, used))))
+            {
+                *callee = copy;
+            }
+        });
+    }
+}
+
+/// Which of `args` are 0 and are `used`.
+fn zeros(args: &[Atom], used: &[bool]) -> Vec<bool> {
+    args.iter().zip(used).map(|(&arg, &used)| used && arg == Atom::ZERO).collect()
 }
 
 /// Sends a call from outside any recursion to a copy, if its zeros make it end at once. Returns whether
@@ -78,23 +126,21 @@ pub(super) fn shortcut(program: &mut Program, groups: &Groups) -> bool {
 }
 
 fn is_candidate(program: &Program, group: &Group) -> bool {
-    group.may_explode()
-        && group.calls.iter().any(|call| call.args.contains(&Source::Const(0)))
+    group.calls.iter().any(|call| call.args.contains(&Source::Const(0)))
         && group.members.iter().all(|&id| !program.functions[id].has_guard())
 }
 
 /// Sends each call that passes 0 to a copy, and gives the copies. `None` if there would be too many.
-fn split(program: &mut Program, group: &Group, originals: &[Function]) -> Option<Vec<FuncId>> {
+fn split(program: &mut Program, group: &Group, originals: &[Function]) -> Option<Copies> {
     let used: Vec<Vec<bool>> = originals.iter().map(Function::used_params).collect();
-    let mut copies: FxHashMap<Instance, FuncId> = FxHashMap::default();
+    let mut copies = Copies::default();
     let mut pending = group.members.clone();
     while let Some(id) = pending.pop() {
         let mut body = program.functions[id].body.clone();
         body.visit_mut(&mut |step| {
             let Op::Call(callee, args) = &mut step.op else { return };
             let Ok(member) = group.members.binary_search(callee) else { return };
-            let zeros: Vec<bool> =
-                args.iter().zip(&used[member]).map(|(&arg, &used)| used && arg == Atom::ZERO).collect();
+            let zeros = zeros(args, &used[member]);
             if zeros.contains(&true) && copies.len() <= MAX_COPIES {
                 let number = copies.len();
                 *callee = *copies.entry((*callee, zeros)).or_insert_with_key(|(_, zeros)| {
@@ -106,7 +152,7 @@ fn split(program: &mut Program, group: &Group, originals: &[Function]) -> Option
         });
         program.functions[id].body = body;
     }
-    (copies.len() <= MAX_COPIES).then(|| copies.into_values().collect())
+    (copies.len() <= MAX_COPIES).then_some(copies)
 }
 
 fn copy(program: &Program, original: &Function, zeros: &[bool], number: usize) -> Function {

@@ -3,16 +3,16 @@
 //! `if c then f(k, a) else f(k, b)` becomes `f(k, if c then a else b)`. The conditional can then be a
 //! selection, and writing the loop out no longer doubles it at each step. Each path makes the same call.
 
-use super::order::{callees_first, has_primitive};
+use super::order::with_primitives;
 use super::simplify::tidy;
 use crate::{Atom, Block, FuncId, Groups, MAX_WIDTH, Op, Program, Step, Var};
 
 /// Returns whether anything changed.
 pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     let mut changed = false;
-    for id in callees_first(program) {
+    for id in with_primitives(program) {
         let (function, group) = (&mut program.functions[id], groups.group_of(id));
-        if !group.is_recursive() || group.branching || !has_primitive(function) {
+        if !group.is_recursive() || group.branching {
             continue;
         }
         let (arity, before) = (function.arity(), function.vars);

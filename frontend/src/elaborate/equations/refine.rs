@@ -19,7 +19,6 @@ mod knowledge;
 mod specialise;
 mod state;
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::{Bodies, Functions};
@@ -72,7 +71,8 @@ impl<'a> Group<'a> {
         }
         let found = Strategy::ALL.map(|strategy| Instances::explore(bodies, &members, strategy));
         let mut untried: Vec<Instances<'_>> = found.into_iter().flatten().collect();
-        untried.sort_by_key(|instances| Reverse(instances.count()));
+        untried.sort_by_key(Instances::count);
+        untried.reverse();
         Some(Self { members, calls, untried })
     }
 

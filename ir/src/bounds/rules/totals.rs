@@ -79,25 +79,26 @@ impl Paths {
 }
 
 impl Ledger<'_> {
-    /// The recursive calls that a run makes, in this group and in those that it calls.
-    pub fn calls(&self) -> Size {
+    /// For each instance, the recursive calls that a run from there makes, in this group and in those that
+    /// it calls.
+    pub fn calls(&self) -> Option<Vec<Polynomial>> {
         self.count_calls(None)
     }
 
     /// The same for a tabulated group that has been split. Some of its loops may have few keys, and others
     /// need no table.
-    pub fn calls_loop_by_loop(&self, keys: &Keys) -> Size {
+    pub fn calls_loop_by_loop(&self, keys: &Keys) -> Option<Vec<Polynomial>> {
         let is_split = self.recurrence.instances.len() > self.recurrence.group.members.len();
-        if is_split { self.count_calls(Some(keys)) } else { Size::UNKNOWN }
+        if is_split { self.count_calls(Some(keys)) } else { None }
     }
 
-    fn count_calls(&self, keys: Option<&Keys>) -> Size {
+    fn count_calls(&self, keys: Option<&Keys>) -> Option<Vec<Polynomial>> {
         let charge = |instance, position| {
             self.charged(instance, position, |summary| &summary.calls).best().map(Maximum::polynomial)
         };
         let event =
             |event| if matches!(event, Event::Call(_)) { Polynomial::one() } else { Polynomial::default() };
-        self.total(&Prices { event: &event, charge: &charge, keys }).map_or(Size::UNKNOWN, Size::from)
+        self.totals(&Prices { event: &event, charge: &charge, keys })
     }
 
     /// The calls of a body that makes no recursive one, in its own parameters.
@@ -137,10 +138,13 @@ impl Ledger<'_> {
     }
 
     pub(super) fn total_over_tree(&self, event: &dyn Fn(Event) -> Polynomial) -> Option<Polynomial> {
-        self.total(&Prices { event, charge: &|_, _| Some(Polynomial::default()), keys: None })
+        let totals =
+            self.totals(&Prices { event, charge: &|_, _| Some(Polynomial::default()), keys: None })?;
+        Some(totals.iter().fold(Polynomial::default(), |most, total| most.join(total)))
     }
 
-    fn total(&self, prices: &Prices<'_>) -> Option<Polynomial> {
+    /// By instance.
+    fn totals(&self, prices: &Prices<'_>) -> Option<Vec<Polynomial>> {
         let (depth, recurrence) = (self.depth()?, self.recurrence);
         let idle = recurrence.calls.iter().filter(|(id, _)| matches!(self.paces[id.index()], Pace::Idle(_)));
         let mut order = graph::sinks_first(
@@ -167,7 +171,7 @@ impl Ledger<'_> {
             });
             sums.totals.push(by_table.or_else(|| self.total_of_a_loop(all, &depth))?);
         }
-        Some(sums.totals.iter().fold(Polynomial::default(), |most, total| most.join(total)))
+        Some(component_of.iter().map(|&component| sums.totals[component].clone()).collect())
     }
 
     /// The cost of a tree whose unfolded bodies each take one of `all` these paths.

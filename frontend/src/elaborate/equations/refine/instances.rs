@@ -14,20 +14,22 @@ use crate::{DefId, Definition, NodeId, Sequent};
 
 /// The work that a search may do: so much for each term of the group, and so much more.
 const WORK_PER_TERM: usize = 64;
-const SPARE_WORK: usize = 20_000;
+const SPARE_WORK: usize = 30_000;
 /// The digits of a constant that the name of an instance shows.
 const DIGITS_IN_A_NAME: usize = 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Strategy {
-    /// All that is known of an argument goes on into a call.
+    /// The constants that calls pass go on, and tests teach nothing. This makes the fewest instances.
+    Folding,
+    /// Tests teach, and all that is known of an argument goes on into a call.
     Facts,
-    /// Only constants do, but tests are added to find them. `p(x)` is tested for 0, for one.
-    Constants,
+    /// Only constants go on, but tests are added to find them. `p(x)` is tested for 0, for one.
+    Splitting,
 }
 
 impl Strategy {
-    pub const ALL: [Self; 2] = [Self::Facts, Self::Constants];
+    pub const ALL: [Self; 3] = [Self::Folding, Self::Facts, Self::Splitting];
 }
 
 /// A function, and what is known of each argument. One that is a constant is not passed.

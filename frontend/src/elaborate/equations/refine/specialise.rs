@@ -81,13 +81,7 @@ impl Specialiser<'_, '_> {
                 if can_wait { self.term(body, state) } else { self.bind(first, body, state) }
             }
             &Term::Test { root, depth, ref constant, ref arms, span } => {
-                let tested = self.atom(&Atom::Place(root, depth), state)?;
-                if tested.root().is_some()
-                    && let Some(common) = self.common_term(arms, state)?
-                {
-                    return Some(common);
-                }
-                match (tested, constant) {
+                match (self.atom(&Atom::Place(root, depth), state)?, constant) {
                     (Atom::Const(number), None) => self.term(arms[Term::outcome(&number)], state),
                     (Atom::Const(number), Some(other)) => {
                         self.term(arms[usize::from(number == *other)], state)
@@ -103,16 +97,6 @@ impl Specialiser<'_, '_> {
             }
             Term::Call(call) => self.call(id, call, state),
         }
-    }
-
-    /// The one term of all `arms`, if the instance's constants have made them the same. To follow each with
-    /// what the test shows could set them apart again, and keep the test alive for nothing.
-    fn common_term(&mut self, arms: &[TermId], state: &State) -> Option<Option<TermId>> {
-        if state.values.values().all(|value| value.root().is_some()) {
-            return Some(None);
-        }
-        let terms: Vec<TermId> = arms.iter().map(|&arm| self.term(arm, state)).collect::<Option<_>>()?;
-        Some(terms.iter().all(|&term| term == terms[0]).then_some(terms[0]))
     }
 
     /// The first local that has waited, and that `id` cannot start without.
@@ -210,6 +194,7 @@ impl Specialiser<'_, '_> {
         state: &State,
     ) -> Option<Vec<TermId>> {
         let arm = |(arm, known)| match known {
+            Some(_) if self.instances.strategy == Strategy::Folding => self.term(arm, state),
             Some(known) => self.term(arm, &state.clone().with(root, known)),
             None => Some(self.terms.intern(Term::Impossible, span)),
         };
@@ -218,7 +203,7 @@ impl Specialiser<'_, '_> {
 
     /// A field is a byte or a word, and never worth a branch for each value.
     fn may_add_tests(&self, root: Root) -> bool {
-        self.instances.strategy == Strategy::Constants && self.terms.field(root).is_none()
+        self.instances.strategy == Strategy::Splitting && self.terms.field(root).is_none()
     }
 
     fn call(&mut self, id: TermId, call: &Call, state: &State) -> Option<TermId> {
