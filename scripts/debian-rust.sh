@@ -3,8 +3,11 @@
 
 # Usage: install_packages PACKAGE...
 install_packages() {
-    dpkg-query --show --showformat='${db:Status-Status}\n' "$@" 2>&1 | grep -vx installed >/dev/null || return 0
-    local as_root=(env)
+    local states as_root=(env)
+    # The query fails on a package that was never installed.
+    if states=$(dpkg-query --show --showformat='${db:Status-Status}\n' "$@" 2>/dev/null); then
+        grep -qvx installed <<<"$states" || return 0
+    fi
     [ "$(id -u)" = 0 ] || as_root=(sudo env)
     "${as_root[@]}" apt-get update -qq
     "${as_root[@]}" DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
@@ -28,7 +31,7 @@ use_debian_rust() {
 }
 
 unpack_debian_rust() {
-    local root=$1 other=$2 folder=$1.download own std llvm package
+    local root=$1 other=$2 folder=$1.download own needs std llvm package
     shift 2
     own=$(dpkg --print-architecture)
     rm -rf "$folder"
@@ -36,8 +39,11 @@ unpack_debian_rust() {
     local apt=(-qq -o "Dir::State::Lists=$folder/lists" -o "Dir::Cache=$folder" -o APT::Sandbox::User=root)
     apt+=(-o "APT::Architectures::=$own" -o "APT::Architectures::=$other")
     apt-get "${apt[@]}" update
-    std=$(apt-cache "${apt[@]}" -q=0 depends libstd-rust-web-dev | grep -om1 'libstd-rust-web-[0-9.]\+')
-    llvm=$(apt-cache "${apt[@]}" -q=0 depends "$std" | grep -om1 'libllvm[0-9]\+')
+    # A pipe would break, and fail the script, whenever `grep` stops first.
+    needs=$(apt-cache "${apt[@]}" -q=0 depends libstd-rust-web-dev)
+    std=$(grep -om1 'libstd-rust-web-[0-9.]\+' <<<"$needs")
+    needs=$(apt-cache "${apt[@]}" -q=0 depends "$std")
+    llvm=$(grep -om1 'libllvm[0-9]\+' <<<"$needs")
     (cd "$folder" && apt-get "${apt[@]}" download rustc-web "$llvm" {libstd-rust-web-dev,"$std"}:{"$own","$other"} "$@")
     for package in "$folder"/*.deb; do dpkg -x "$package" "$folder/root"; done
     mv "$folder/root" "$root"

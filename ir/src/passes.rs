@@ -6,6 +6,7 @@
 
 mod appends;
 mod constant_calls;
+mod constant_results;
 mod constants;
 mod copies;
 mod dead_arguments;
@@ -18,6 +19,7 @@ mod laws;
 mod merge_tests;
 mod order;
 mod remainders;
+mod shortcuts;
 mod simplify;
 mod sink;
 mod specialise;
@@ -51,11 +53,10 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
     for _ in 0..2 {
         run.pass("dead arguments", |program, _| dead_arguments::run(program))?;
         run.pass("copies", |program, _| copies::run(program))?;
-        // It also simplifies each body, whether or not it inlines a call.
-        run.pass("inline helpers", |program, groups| {
-            inline::run(program, groups, Policy::Helpers);
-            drop_unused_helpers(program)
-        })?;
+        run.pass("inline helpers", inline_helpers)?;
+    }
+    if run.pass("constant results", constant_results::run)? {
+        run.pass("inline helpers", inline_helpers)?;
     }
     run.prepare_tables()?;
     let is_split = run.pass("split by zeros", |program, groups| {
@@ -64,8 +65,8 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
     if is_split {
         run.prepare_tables()?;
     }
-    run.pass("shortcut by zeros", |program, groups| {
-        split_zeros::shortcut(program, groups) && drop_unused_helpers(program)
+    run.pass("shortcuts", |program, groups| {
+        shortcuts::run(program, groups) && drop_unused_helpers(program)
     })?;
     Ok(run.groups)
 }
@@ -141,7 +142,7 @@ impl<'a> Run<'a> {
     fn prepare_tables(&mut self) -> Result<bool, VerifyError> {
         self.pass("dead arguments", |program, _| dead_arguments::run(program))?;
         self.pass("inline for tabulation", |program, groups| {
-            inline::run(program, groups, Policy::ForTabulation) && drop_unused_helpers(program)
+            inline::for_tabulation(program, groups) && drop_unused_helpers(program)
         })
     }
 
@@ -210,6 +211,12 @@ impl Optimiser<'_> {
 fn verified(program: &Program, pass: &str) -> Result<Groups, VerifyError> {
     verify(program)
         .map_err(|error| VerifyError { message: format!("after the pass `{pass}`, {error}"), ..error })
+}
+
+/// It also simplifies each body, whether or not it inlines a call.
+fn inline_helpers(program: &mut Program, groups: &Groups) -> bool {
+    inline::run(program, groups, Policy::Helpers);
+    drop_unused_helpers(program)
 }
 
 /// Returns `true`, since ids may have changed.

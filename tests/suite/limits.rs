@@ -79,17 +79,27 @@ fn memory_limits_count_strings_frames_and_tables() {
     }
 }
 
+/// It fills only a diagonal of its table, and its last step makes a number of `n` bits.
+const DIAGONAL: &str = "fn f(s[_](x), s[_](y), n) = (f(x, y, n) + f(p(x), p(y), n)) % 1000
+                        fn f(_, _, n) = ((1 << n) - 1 ^ n) % 1001";
+
 #[test]
 fn room_that_a_table_does_not_use_never_costs_the_answer() {
-    // Of 240 × 240 cells, the recursion fills a diagonal. Its last step then needs most of the limit.
-    let source = "fn f(s[_](x), s[_](y), n) = (f(x, y, n) + f(p(x), p(y), n)) % 1000
-                  fn f(_, _, n) = ((1 << n) - 1 ^ n) % 1001";
-    let (folder, side) = (Folder::with(&[("f.cbc", source)]), format!("0x{}", "f".repeat(60)));
+    // The table has 240 × 240 cells, and the last step needs most of the limit.
+    let (folder, side) = (Folder::with(&[("f.cbc", DIAGONAL)]), format!("0x{}", "f".repeat(60)));
     assert!(folder.run("cbcc emit ir f.cbc").out.contains("dense-tables"));
     for runner in runners(&folder, "f.cbc").iter().filter(|runner| !runner.ends_with("proof")) {
         folder.run(&format!("{runner} {side} {side} 6000000 --max-memory 2M")).prints("395");
         folder.run(&format!("{runner} {side} {side} 6000000 --max-memory 1M")).fails(3, "memory limit");
     }
+}
+
+#[test]
+#[cfg_attr(any(emulated, not(target_os = "linux")), ignore = "it needs Linux's limits on the process itself")]
+fn nor_does_the_room_of_a_closed_table() {
+    let after = "fn after(k, m, n) = let a = (1 << k) - 1 in let r = f(a, a, m) in ((1 << n + r) - 1 ^ n) % 1001";
+    let folder = Folder::with(&[("f.cbc", &format!("{DIAGONAL}\n{after}"))]);
+    folder.run("ulimit -v 500000; cbcc run f.cbc 5000 5 1000000000").prints("823");
 }
 
 #[test]

@@ -31,7 +31,10 @@ pub(super) fn write(sketch: &Sketch<'_>) -> String {
         writer.namer.claim(word, "");
     }
     let items: Vec<usize> = (0..sketch.steps.len()).filter(|&step| sketch.steps[step].is_global()).collect();
-    for &item in &items {
+    // A name that the user chose goes before one that was made up, such as `f_x0`.
+    let is_definition = |item: &usize| sketch.steps[*item].node.index() < sketch.module.definitions.len();
+    let (definitions, others): (Vec<usize>, Vec<usize>) = items.iter().partition(|item| is_definition(item));
+    for item in definitions.into_iter().chain(others) {
         writer.name(item);
     }
     for &item in items.iter().rev() {

@@ -17,6 +17,11 @@ impl Facts {
         self.0.pop();
     }
 
+    /// Each test, with its outcome.
+    pub fn tests(&self) -> impl Iterator<Item = (Atom, Branch)> {
+        self.0.iter().copied()
+    }
+
     /// The length that `var` has at least.
     pub fn min_len(&self, var: Var) -> u32 {
         let implied = |(drop, outcome)| match outcome {

@@ -6,7 +6,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 
 use super::prefixes::{self, Prefixes, Whole};
 use super::safety;
-use crate::{Atom, Block, Facts, FuncId, Guard, Kind, Op, Program, Step, Var, graph};
+use crate::{Atom, Facts, FuncId, Guard, Kind, Op, Program, Step, Var, graph};
 
 /// Names a group of a program.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -156,7 +156,7 @@ impl Groups {
         for &id in members {
             let function = &program.functions[id];
             let recursive = |op: &Op| op.callee().is_some_and(|callee| self.together(callee, id));
-            group.branching |= most_on_a_path(&function.body, &recursive) > 1;
+            group.branching |= function.body.most_on_a_path(&recursive) > 1;
             let wholes = OnceCell::new();
             Facts::default().visit(&function.body, &mut |step, facts| {
                 if let Some(callee) = step.op.callee().filter(|_| recursive(&step.op)) {
@@ -298,12 +298,4 @@ pub(crate) fn call_edges(program: &Program) -> impl Iterator<Item = (usize, usiz
     program.functions.iter().flat_map(|(id, function)| {
         function.body.callees().into_iter().map(move |callee| (id.index(), callee.index()))
     })
-}
-
-fn most_on_a_path(block: &Block, counts: &impl Fn(&Op) -> bool) -> usize {
-    let count = |step: &Step| match &step.op {
-        Op::Case(case) => case.arms().map(|(_, arm)| most_on_a_path(arm, counts)).max().unwrap_or(0),
-        op => usize::from(counts(op)),
-    };
-    block.steps.iter().map(count).sum()
 }

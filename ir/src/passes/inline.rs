@@ -41,6 +41,27 @@ struct Candidate {
     is_on_words: bool,
 }
 
+/// Inlines by [`Policy::ForTabulation`], and returns whether any call was chosen. A group that loses its
+/// table is put back: an inlined constant can turn a prefix of a parameter into a computed value.
+pub(super) fn for_tabulation(program: &mut Program, groups: &Groups) -> bool {
+    let tabulated = groups.list.values().filter(|group| group.is_tabulated());
+    let saved = |id: &FuncId| (*id, program.functions[*id].clone());
+    let originals: Vec<Vec<(FuncId, Function)>> =
+        tabulated.map(|group| group.members.iter().map(saved).collect()).collect();
+    if !run(program, groups, Policy::ForTabulation) {
+        return false;
+    }
+    let after = Groups::of(program);
+    for members in originals {
+        if members.iter().any(|(id, _)| after.group_of(*id).may_explode()) {
+            for (id, original) in members {
+                program.functions[id] = original;
+            }
+        }
+    }
+    true
+}
+
 /// Returns whether any call was chosen.
 pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> bool {
     let eligible = eligible(program, groups, policy);

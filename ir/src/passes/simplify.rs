@@ -6,6 +6,7 @@
 mod algebra;
 mod builder;
 mod conditionals;
+mod equalities;
 mod slices;
 mod splice;
 mod unused;

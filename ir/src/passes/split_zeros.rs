@@ -5,11 +5,12 @@
 //!
 //! The copies are kept only if every part is then of a cheaper [`Class`] than the group was, or if they free
 //! one of the user's functions from branching without a table. Otherwise the program would grow for nothing.
+//! A table is not given up for loops within loops, which would repeat the calls that it shares.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dead_arguments;
-use super::inline::{self, Policy};
+use super::inline;
 use super::simplify::simplified;
 use crate::{Atom, FuncId, Function, Group, Groups, Op, Program, Source};
 
@@ -57,12 +58,15 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     let mut tidied = program.clone();
     dead_arguments::run(&mut tidied);
     let split = Groups::of(&tidied);
-    inline::run(&mut tidied, &split, Policy::ForTabulation);
+    inline::for_tabulation(&mut tidied, &split);
     let after = Groups::of(&tidied);
     let mut kept = Copies::default();
     for (group, originals, copies) in tried {
         let is_cheap = |id: &FuncId| Class::of(after.group_of(*id)) < Class::of(group);
-        let frees_all = |copies: &Copies| copies.values().chain(&group.members).all(is_cheap);
+        let frees_all = |copies: &Copies| {
+            let parts: Vec<FuncId> = copies.values().chain(&group.members).copied().collect();
+            parts.iter().all(is_cheap) && !(group.is_tabulated() && nests_loops(&tidied, &after, parts))
+        };
         let frees_a_definition = group.may_explode()
             && group.members.iter().any(|id| program.functions[*id].defined && is_cheap(id));
         if let Some(copies) = copies.filter(|copies| frees_a_definition || frees_all(copies)) {
@@ -75,6 +79,23 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     }
     redirect(program, &kept);
     true
+}
+
+/// Whether some round of a loop among `parts` starts another of their loops.
+fn nests_loops(program: &Program, groups: &Groups, mut parts: Vec<FuncId>) -> bool {
+    let is_loop = |id: &FuncId| groups.group_of(*id).is_recursive();
+    let mut leads_to_a_loop: FxHashSet<FuncId> = parts.iter().copied().filter(is_loop).collect();
+    // Callees come first.
+    parts.sort_by_key(|&id| groups.id_of(id));
+    for id in parts {
+        let enters_a_loop = |op: &Op| op.callee().is_some_and(|callee| leads_to_a_loop.contains(&callee));
+        match program.functions[id].body.most_on_a_path(&enters_a_loop) {
+            0 => {}
+            2.. if is_loop(&id) => return true,
+            _ => _ = leads_to_a_loop.insert(id),
+        }
+    }
+    false
 }
 
 /// Lets the other calls with such zeros use the copies too.
@@ -96,33 +117,6 @@ fn redirect(program: &mut Program, copies: &Copies) {
 /// Which of `args` are 0 and are `used`.
 fn zeros(args: &[Atom], used: &[bool]) -> Vec<bool> {
     args.iter().zip(used).map(|(&arg, &used)| used && arg == Atom::ZERO).collect()
-}
-
-/// Sends a call from outside any recursion to a copy, if its zeros make it end at once. Returns whether
-/// there was one.
-pub(super) fn shortcut(program: &mut Program, groups: &Groups) -> bool {
-    let mut copies: FxHashMap<Instance, Option<FuncId>> = FxHashMap::default();
-    for caller in program.functions.keys() {
-        let mut body = program.functions[caller].body.clone();
-        body.visit_mut(&mut |step| {
-            let Op::Call(callee, args) = &mut step.op else { return };
-            let is_entry = !groups.together(*callee, caller) && groups.group_of(*callee).is_recursive();
-            if !is_entry || !args.contains(&Atom::ZERO) || copies.len() > MAX_COPIES {
-                return;
-            }
-            let zeros = args.iter().map(|&arg| arg == Atom::ZERO).collect();
-            let ending = copies.entry((*callee, zeros)).or_insert_with_key(|(id, zeros)| {
-                let original = &program.functions[*id];
-                let copy = copy(program, original, zeros, MAX_COPIES + program.functions.len());
-                let members = &groups.group_of(*id).members;
-                let recurs = copy.body.callees().iter().any(|next| members.binary_search(next).is_ok());
-                if recurs || original.has_guard() { None } else { Some(program.functions.push(copy)) }
-            });
-            *callee = ending.unwrap_or(*callee);
-        });
-        program.functions[caller].body = body;
-    }
-    copies.values().any(Option::is_some)
 }
 
 fn is_candidate(program: &Program, group: &Group) -> bool {

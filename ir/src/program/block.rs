@@ -163,6 +163,15 @@ impl Block {
         };
         self.steps.iter().map(depth).max().unwrap_or(0)
     }
+
+    /// The most steps that `counts` accepts on any one path.
+    pub fn most_on_a_path(&self, counts: &impl Fn(&Op) -> bool) -> usize {
+        let count = |step: &Step| match &step.op {
+            Op::Case(case) => case.arms().map(|(_, arm)| arm.most_on_a_path(counts)).max().unwrap_or(0),
+            op => usize::from(counts(op)),
+        };
+        self.steps.iter().map(count).sum()
+    }
 }
 
 impl Step {
@@ -276,6 +285,11 @@ impl Branch {
     /// The outcome for a known number.
     pub fn of(number: u64) -> Self {
         if number == 0 { Self::Zero } else { Self::of_bit(number & 1 == 1) }
+    }
+
+    /// Whether a test of `number` can have this outcome.
+    pub fn admits(self, number: u64) -> bool {
+        self == Self::of(number) || self == Self::NonZero && number != 0
     }
 
     /// The outcome for a number that is not 0 and ends in `bit`.

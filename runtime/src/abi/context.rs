@@ -27,7 +27,7 @@ pub struct Context<'h> {
     pub(super) oracles: Oracles<'h>,
     pub(super) thrift: Thrift,
     pub(super) stop: Option<Stop>,
-    /// Whether rows or a dense table were open at the stop.
+    /// Whether rows or a dense table held room at the stop, be it open or kept for reuse.
     pub(super) stopped_with_reserves: bool,
 }
 
@@ -84,6 +84,7 @@ impl<'h> Context<'h> {
     #[cold]
     fn record(&mut self, stop: Stop) {
         self.stop = Some(stop);
-        self.stopped_with_reserves = self.rows.is_some() || self.tables.iter().any(Table::is_dense);
+        let is_open = self.rows.is_some() || self.tables.iter().any(Table::is_dense);
+        self.stopped_with_reserves = is_open || self.heap.meter().holds_blanks();
     }
 }

@@ -120,6 +120,11 @@ impl Meter {
         Ok(())
     }
 
+    /// Whether it keeps the room of a table that has been closed.
+    pub(crate) fn holds_blanks(&self) -> bool {
+        self.blanks.bytes() > 0
+    }
+
     #[cold]
     fn free_spares(&self) {
         while let Some(words) = self.scratch.take().or_else(|| self.blanks.take()) {

@@ -9,7 +9,7 @@ use crate::meanings::reference::evaluate;
 use crate::support::{analyse, call, compile, for_seeds};
 
 fn has_exponential_group(groups: &Groups) -> bool {
-    groups.list.values().any(|group: &Group| group.branching && !group.is_tabulated())
+    groups.list.values().any(Group::may_explode)
 }
 
 #[test]

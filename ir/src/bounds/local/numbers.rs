@@ -163,8 +163,7 @@ impl Numbers {
     /// Whether a test of the number can go this way.
     pub fn allows(&self, id: Id, branch: Branch) -> bool {
         match (self.as_constant(id), branch) {
-            (Some(number), Branch::NonZero) => number != 0,
-            (Some(number), _) => Branch::of(number) == branch,
+            (Some(number), _) => branch.admits(number),
             (None, Branch::Zero) => self.all[id].least == 0,
             (None, _) => true,
         }

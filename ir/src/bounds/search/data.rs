@@ -98,7 +98,11 @@ fn round(ledger: &mut Ledger<'_>, open: Vec<Quantity>, demand: Demand) -> bool {
         if let Some(chosen) = chosen {
             choices.insert(quantity, chosen);
             for source in chosen_sources(ledger, quantity, &choices) {
-                users.entry(source).or_default().push(quantity);
+                // Each repeat here would be chosen for again, and add repeats of its own.
+                let users = users.entry(source).or_default();
+                if !users.contains(&quantity) {
+                    users.push(quantity);
+                }
             }
         } else {
             set.remove(&quantity);

@@ -8,7 +8,7 @@
 use cranelift_entity::EntityRef;
 
 use super::Attempt;
-use crate::bounds::formula::{Maximum, Measure, Order, Polynomial, Size, Term};
+use crate::bounds::formula::{Maximum, Measure, Order, Polynomial, Size, Symbol, Term};
 use crate::bounds::recurrence::{InstanceId, Recurrence};
 use crate::bounds::rules::{Course, Hypothesis, Ledger, Target};
 
@@ -28,6 +28,9 @@ enum Widening {
     Constants,
     /// So many times, joined with every exit.
     Joined(u8),
+    /// Not at all, but the exits that are constants are added to the others. That is for a loop which takes
+    /// off a safe value what it adds to the result.
+    Raised,
 }
 
 /// By instance and component, the bounds that induction has accepted.
@@ -42,16 +45,17 @@ pub(in crate::bounds) fn guess(attempts: &[Attempt<'_>], target: Target) -> Opti
         widths(recurrence, target).map(|width| vec![Size::UNKNOWN; width]).collect();
     let widenings: &[Widening] = match target {
         Target::Lengths => {
-            &[Widening::None, Widening::Constants, Widening::Beside, Widening::Joined(1), Widening::Joined(2)]
+            &[Widening::None, Widening::Constants, Widening::Beside, Widening::Joined(1), Widening::Joined(2), Widening::Raised]
         }
         Target::Calls => &[Widening::Joined(1), Widening::Joined(2)],
     };
     let mut tried: Vec<Hypothesis> = Vec::new();
     for &widening in widenings {
-        // Two widenings give bounds of other shapes than the rest, and a caller may need either.
+        // Three widenings give bounds of other shapes than the rest, and a caller may need any.
         let is_wanted = |size: &Size| match widening {
             Widening::Beside if attempts.len() > 1 => true,
             Widening::Constants => !size.bounds().iter().any(Maximum::spares_safe_values),
+            Widening::Raised => size.bounds().iter().all(has_a_normal_symbol),
             _ => !size.is_known(),
         };
         let mut hypothesis = Hypothesis::new();
@@ -175,6 +179,7 @@ fn total(ledger: &Ledger<'_>, id: InstanceId) -> Polynomial {
 fn widened(exits: &Maximum, totals: &[Polynomial], widening: Widening) -> Maximum {
     let rate = Polynomial::constant(match widening {
         Widening::None => return exits.clone(),
+        Widening::Raised => return raised(exits),
         Widening::Beside | Widening::Constants => 1,
         Widening::Joined(rate) => rate,
     });
@@ -189,4 +194,18 @@ fn widened(exits: &Maximum, totals: &[Polynomial], widening: Widening) -> Maximu
         }
     }
     Maximum::of(terms.into_iter().map(|sum| Term::new(sum, 0)))
+}
+
+/// Each exit with the greatest constant of any. Exits that need a normal parameter have nothing to gain.
+fn raised(exits: &Maximum) -> Maximum {
+    if has_a_normal_symbol(exits) {
+        return exits.clone();
+    }
+    let sums = || exits.terms().iter().map(Term::sum);
+    let constant = Polynomial::constant(sums().map(Polynomial::constant_term).max().unwrap_or(0));
+    Maximum::of(sums().map(|sum| Term::new(sum.join(&constant), 0)))
+}
+
+fn has_a_normal_symbol(bound: &Maximum) -> bool {
+    bound.symbols().into_iter().any(Symbol::is_normal)
 }

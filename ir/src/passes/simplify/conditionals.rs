@@ -73,9 +73,18 @@ impl Builder<'_> {
         if branch == Branch::Odd && self.ends_in_zero(on) {
             return false;
         }
+        // There are no leading zeros, so an even number has another bit.
+        if branch == Branch::Even && self.facts.outcome(on.prefix(1)) == Some(Branch::Zero) {
+            return false;
+        }
         // This test is what shows that a recursive call shortens the parameter.
-        let is_evidence = branch == Branch::Zero && on.var().is_some_and(|var| var.index() < self.arity);
-        let Some((known, _)) = self.ranges.as_mut().filter(|_| !is_evidence) else { return true };
+        if branch == Branch::Zero && on.var().is_some_and(|var| var.index() < self.arity) {
+            return true;
+        }
+        if let Some(number) = self.compared_value(on) {
+            return branch.admits(number);
+        }
+        let Some((known, _)) = &mut self.ranges else { return true };
         let mark = known.mark();
         let is_possible = known.assume(on, branch).is_some();
         known.undo(mark);

@@ -98,6 +98,11 @@ impl Builder<'_> {
         if let Some(number) = self.folded(primitive, operands) {
             return self.constant(number);
         }
+        if let (Primitive::Equal, &[atom, Atom::Const(number)]) = (primitive, operands)
+            && let Some(is_equal) = self.known_equality(atom, number)
+        {
+            return Atom::Const(is_equal.into());
+        }
         if self.ranges.is_some()
             && let Some(simpler) = self.by_law(primitive, operands)
         {
