@@ -12,6 +12,7 @@ mod copies;
 mod dead_arguments;
 mod dead_results;
 mod delay;
+mod equal_arguments;
 mod inline;
 mod invariants;
 mod last_bits;
@@ -41,7 +42,7 @@ use invariants::Invariants;
 use tables::Originals;
 use unroll::Unroller;
 
-/// Inlining, the laws of arithmetic and constants each make work for the others. They take so many turns.
+/// Passes that make work for each other, as inlining, the laws of arithmetic and constants do, take so many turns.
 const TURNS: usize = 6;
 
 /// Tidies a translated proof into the form that verdicts and bounds are stated on: structural
@@ -55,9 +56,20 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
         run.pass("copies", |program, _| copies::run(program))?;
         run.pass("inline helpers", inline_helpers)?;
     }
-    if run.pass("constant results", constant_results::run)? {
+    // Each may make an argument a constant, or leave one unused, and so make work for the others.
+    for _ in 0..TURNS {
+        let mut changed = run.pass("shortcuts", shortcuts::run)?;
+        changed |= run.pass("equal arguments", |program, _| equal_arguments::run(program))?;
+        changed |= run.pass("constant results", constant_results::run)?;
+        if !changed {
+            break;
+        }
+        run.pass("dead arguments", |program, _| dead_arguments::run(program))?;
         run.pass("inline helpers", inline_helpers)?;
     }
+    run.pass("inline parts", |program, groups| {
+        inline::against_branching(program, groups) && drop_unused_helpers(program)
+    })?;
     run.prepare_tables()?;
     let is_split = run.pass("split by zeros", |program, groups| {
         split_zeros::run(program, groups) && drop_unused_helpers(program)
@@ -65,9 +77,7 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
     if is_split {
         run.prepare_tables()?;
     }
-    run.pass("shortcuts", |program, groups| {
-        shortcuts::run(program, groups) && drop_unused_helpers(program)
-    })?;
+    run.pass("shortcuts", |program, groups| shortcuts::run(program, groups) && drop_unused_helpers(program))?;
     Ok(run.groups)
 }
 

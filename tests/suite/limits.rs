@@ -97,7 +97,8 @@ fn room_that_a_table_does_not_use_never_costs_the_answer() {
 #[test]
 #[cfg_attr(any(emulated, not(target_os = "linux")), ignore = "it needs Linux's limits on the process itself")]
 fn nor_does_the_room_of_a_closed_table() {
-    let after = "fn after(k, m, n) = let a = (1 << k) - 1 in let r = f(a, a, m) in ((1 << n + r) - 1 ^ n) % 1001";
+    let after =
+        "fn after(k, m, n) = let a = (1 << k) - 1 in let r = f(a, a, m) in ((1 << n + r) - 1 ^ n) % 1001";
     let folder = Folder::with(&[("f.cbc", &format!("{DIAGONAL}\n{after}"))]);
     folder.run("ulimit -v 500000; cbcc run f.cbc 5000 5 1000000000").prints("823");
 }
@@ -132,6 +133,15 @@ fn a_refusal_while_compiling_is_a_limit_too() {
         statuses.push(ran.status);
     }
     assert!(statuses.contains(&0) && statuses.contains(&3), "{statuses:?}");
+
+    // Deep nesting maps more stack.
+    let folder =
+        Folder::with(&[("f.cbc", &format!("fn f(x) = {}x{}", "s1(".repeat(4000), ")".repeat(4000)))]);
+    for kibibytes in (2000..7000).step_by(500) {
+        folder
+            .run(&format!("ulimit -s 256; ulimit -d {kibibytes}; cbcc check f.cbc"))
+            .fails(3, "system's own memory limit");
+    }
 }
 
 #[test]

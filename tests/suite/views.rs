@@ -23,6 +23,15 @@ fn names_that_are_reserved_in_proofs_survive() {
 }
 
 #[test]
+fn an_instance_does_not_take_the_name_of_a_definition() {
+    let source = "fn f_x0(y) = s1(y)
+        fn f(0, 0) = 0  fn f(0, s[_](y)) = s0(f(0, y))  fn f(s[_](x), y) = cond(f(0, y), f_x0(y), f(x, y), 1)";
+    let folder = Folder::with(&[("f.cbc", source)]);
+    folder.run("cbcc emit proof f.cbc -o p.cbc && cbcc run p.cbc -e f_x0 2").prints("5");
+    folder.run("cbcc run p.cbc -e f_x0_1 2").prints("0");
+}
+
+#[test]
 fn an_emitted_proof_stands_alone() {
     let folder = Folder::with(&[(
         "f.cbc",

@@ -47,6 +47,24 @@ impl Facts {
         decided.or_else(|| (self.min_len(var) > drop).then_some(Branch::NonZero))
     }
 
+    /// The value of `atom`, if it is a short constant or the tests have shown each of its bits.
+    pub fn value(&self, atom: Atom) -> Option<u64> {
+        if let Atom::Const(number) = atom {
+            return Some(number);
+        }
+        let mut number = 0;
+        for depth in 0..u64::BITS - 1 {
+            let is_top = || self.outcome(atom.prefix(depth + 1)) == Some(Branch::Zero);
+            match self.outcome(atom.prefix(depth))? {
+                Branch::Zero => return Some(number),
+                Branch::Even => {}
+                Branch::NonZero if !is_top() => return None,
+                Branch::Odd | Branch::NonZero => number |= 1 << depth,
+            }
+        }
+        None
+    }
+
     /// Visits every step of `block` with the facts that hold there.
     pub fn visit<'a>(&mut self, block: &'a Block, visitor: &mut impl FnMut(&'a Step, &Self)) {
         for step in &block.steps {

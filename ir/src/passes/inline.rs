@@ -28,6 +28,9 @@ pub(super) enum Policy {
     /// holds the first recursive result while it makes the second call. The rest may then be tabulated.
     /// So too for one that takes a normal argument as a safe one, which would multiply the table's keys.
     ForTabulation,
+    /// In a branching group, dissolve every helper. Two calls that were made under tests which its callers
+    /// have already made may then be seen to be one.
+    AgainstBranching,
     /// Inline functions that are not recursive, and make a loop on words one function.
     Speed,
 }
@@ -44,17 +47,31 @@ struct Candidate {
 /// Inlines by [`Policy::ForTabulation`], and returns whether any call was chosen. A group that loses its
 /// table is put back: an inlined constant can turn a prefix of a parameter into a computed value.
 pub(super) fn for_tabulation(program: &mut Program, groups: &Groups) -> bool {
-    let tabulated = groups.list.values().filter(|group| group.is_tabulated());
-    let saved = |id: &FuncId| (*id, program.functions[*id].clone());
-    let originals: Vec<Vec<(FuncId, Function)>> =
-        tabulated.map(|group| group.members.iter().map(saved).collect()).collect();
-    if !run(program, groups, Policy::ForTabulation) {
+    on_trial(program, groups, Policy::ForTabulation, |old, new| old.may_explode() || !new.may_explode())
+}
+
+/// Inlines by [`Policy::AgainstBranching`], and puts back each group that still branches.
+pub(super) fn against_branching(program: &mut Program, groups: &Groups) -> bool {
+    on_trial(program, groups, Policy::AgainstBranching, |_, new| !new.branching)
+}
+
+/// Puts back each branching group unless `is_kept` accepts it, before and after, for all its members.
+fn on_trial(
+    program: &mut Program,
+    groups: &Groups,
+    policy: Policy,
+    is_kept: fn(&Group, &Group) -> bool,
+) -> bool {
+    let branching = || groups.list.values().filter(|group| group.branching);
+    let saved = |group: &Group| group.members.iter().map(|&id| program.functions[id].clone()).collect();
+    let originals: Vec<Vec<Function>> = branching().map(saved).collect();
+    if !run(program, groups, policy) {
         return false;
     }
     let after = Groups::of(program);
-    for members in originals {
-        if members.iter().any(|(id, _)| after.group_of(*id).may_explode()) {
-            for (id, original) in members {
+    for (group, originals) in branching().zip(originals) {
+        if !group.members.iter().all(|&id| is_kept(group, after.group_of(id))) {
+            for (&id, original) in group.members.iter().zip(originals) {
                 program.functions[id] = original;
             }
         }
@@ -69,7 +86,7 @@ pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> boo
         return false;
     }
     let mut order = callees_first(program);
-    if policy == Policy::ForTabulation {
+    if matches!(policy, Policy::ForTabulation | Policy::AgainstBranching) {
         // Within a recursion no order has all callees first.
         order.sort_by_key(|id| !eligible[id.index()]);
     }
@@ -114,7 +131,7 @@ impl Candidate {
         match policy {
             Policy::Helpers if function.defined => self.size == 0,
             Policy::Helpers => self.size <= TINY || is_only_call,
-            Policy::ForTabulation => true,
+            Policy::ForTabulation | Policy::AgainstBranching => true,
             Policy::Speed => self.size <= TINY || self.size <= SMALL && self.is_innermost || is_only_call,
         }
     }
@@ -136,6 +153,11 @@ fn eligible(program: &Program, groups: &Groups, policy: Policy) -> Vec<bool> {
             Policy::ForTabulation if group.branching => {
                 for call in group.calls.iter().filter(|call| burdens_a_table(program, call)) {
                     eligible[call.callee.index()] = true;
+                }
+            }
+            Policy::AgainstBranching if group.branching => {
+                for &id in &group.members {
+                    eligible[id.index()] = !program.functions[id].defined;
                 }
             }
             _ => {}

@@ -112,7 +112,7 @@ fn a_search_that_runs_out_of_budget_says_so() {
     let names: Vec<String> = (0..70).map(|number| format!("a{number}")).collect();
     let each = |form: &str| names.iter().map(|name| form.replace('$', name)).collect::<Vec<_>>().join(", ");
     let source = format!(
-        "fn f({}, s[_](n)) = f({}, n)  fn f({}, _) = 0",
+        "fn f({}, s[_](n)) = f({}, n)  fn f({}, n) = n",
         each("$ @ s[_](_)"),
         each("s1($)"),
         each("_")

@@ -2,11 +2,12 @@
 
 use cbcc::BigUint;
 use cbcc_ir::{Group, Groups, Optimisations};
-use cbcc_pipeline::{Complexity, Engine};
+use cbcc_pipeline::{Analysed, Complexity, Engine, Notation};
+use cbcc_runtime::{Limits, NO_ORACLES};
 use rand::seq::IndexedRandom;
 
 use crate::meanings::reference::evaluate;
-use crate::support::{analyse, call, compile, for_seeds};
+use crate::support::{analyse, call, compile, for_seeds, number};
 
 fn has_exponential_group(groups: &Groups) -> bool {
     groups.list.values().any(Group::may_explode)
@@ -27,6 +28,32 @@ fn a_copy_for_a_constant_keeps_its_table() {
             .map(|engine| call(&compile(&program, main, engine), &[u64::MAX.into()]));
         assert_eq!(jit, interp);
     }
+}
+
+#[test]
+fn inlining_a_constant_does_not_cost_a_group_its_table() {
+    let program = analyse(
+        "fn chop(0; y) = y  fn chop(s[_](x); y) = p(chop(x; y))
+        fn g(x; a, b) = cond(f(x; chop(x; b)), a, f(x; a), f(x; b))
+        fn f(0; y) = y  fn f(s[_](x); y) = g(x; x, 13)",
+    );
+    assert_eq!(program.verdict(program.find(None).unwrap()).complexity, Complexity::Polynomial);
+}
+
+#[test]
+fn a_table_is_not_given_up_for_loops_within_loops() {
+    let source = "prefix { fn f(a, b, c) = case a {
+        zero => case b {
+            zero => case c { zero => 1, nonzero => s1(f(0, 0, p(c))) },
+            nonzero => let r = f(0, p(b), c) in case f(0, 0, c) { zero => s0(r), nonzero => r },
+        },
+        nonzero => let r = f(p(a), b, c) in case f(0, b, c) { zero => s0(r), nonzero => r },
+    } }";
+    let program = Analysed::parse(source, Notation::Ir, &[]).unwrap();
+    let (counter, ones) = (program.counter(program.find(None).unwrap()), number(&u64::MAX.into()));
+    let limits = Limits::starting_now(None, 1 << 30);
+    let (_, calls) = counter.call(0, &[&ones; 3], limits, NO_ORACLES).unwrap();
+    assert!(calls <= 5 * 64, "{calls}");
 }
 
 #[test]

@@ -32,6 +32,8 @@ struct Group<'a> {
     members: Vec<DefId>,
     /// Those in the proofs that they have now.
     calls: Calls,
+    /// Whether a condition failed on its own cycles at first. Later those may lie among its instances.
+    failed_itself: bool,
     /// What each strategy has found and is still to be tried, with the fewest instances last.
     untried: Vec<Instances<'a>>,
 }
@@ -73,12 +75,13 @@ impl<'a> Group<'a> {
         let mut untried: Vec<Instances<'_>> = found.into_iter().flatten().collect();
         untried.sort_by_key(Instances::count);
         untried.reverse();
-        Some(Self { members, calls, untried })
+        let failed_itself = members.iter().any(|id| !checked.own_verdict(id.root()).all_hold());
+        Some(Self { members, calls, failed_itself, untried })
     }
 
     fn next_candidate(&mut self, checked: &Checked) -> Option<Candidate<'a, '_>> {
         let fails = self.members.iter().any(|id| !checked.verdict(id.root()).all_hold());
-        let fails_itself = self.members.iter().any(|id| !checked.own_verdict(id.root()).all_hold());
+        let fails_itself = fails && self.failed_itself;
         let instances = self.untried.pop()?;
         let calls = instances.calls();
         // Only a recursion that is not left-leaning can need a table, and its calls must then share one.

@@ -107,10 +107,10 @@ impl Numbers {
             return whole;
         }
         let shifted = |number: u64| number.checked_shr(drop.min(64) as u32).unwrap_or(0);
-        if let Some(number) = self.as_constant(whole) {
-            return self.constant(shifted(number));
-        }
         let Known { extent, shortest, least, .. } = &self.all[whole];
+        if extent.value.as_constant().is_some_and(|most| shifted(most) == shifted(*least)) {
+            return self.constant(shifted(*least));
+        }
         self.add(Known {
             extent: Extent {
                 length: extent.length.minus(drop),
@@ -239,10 +239,14 @@ impl Numbers {
             self.trace(one, if is_equal { Branch::Zero } else { Branch::NonZero }, fuel);
         } else if is_equal {
             self.order(one, other, 0);
-            if let (&Definition::Prefix(whole, drop), Some(length)) =
-                (&self.all[one].definition, self.all[other].extent.length.as_constant())
-            {
+            let Definition::Prefix(whole, drop) = self.all[one].definition else { return };
+            if let Some(length) = self.all[other].extent.length.as_constant() {
                 self.also(whole, &Extent::new(Size::constant(length.saturating_add(drop)), Size::UNKNOWN));
+            }
+            // The whole is that constant, followed by any `drop` bits.
+            if let Some(number) = constant.filter(|&number| bits(number).saturating_add(drop) < 64) {
+                self.raise(whole, Measure::Value, number << drop);
+                self.also(whole, &Extent::new(Size::UNKNOWN, Size::constant(((number + 1) << drop) - 1)));
             }
         } else if constant == Some(self.all[one].least) {
             self.raise(one, Measure::Value, self.all[one].least.saturating_add(1));

@@ -44,9 +44,14 @@ pub(in crate::bounds) fn guess(attempts: &[Attempt<'_>], target: Target) -> Opti
     let mut accepted: Vec<Vec<Size>> =
         widths(recurrence, target).map(|width| vec![Size::UNKNOWN; width]).collect();
     let widenings: &[Widening] = match target {
-        Target::Lengths => {
-            &[Widening::None, Widening::Constants, Widening::Beside, Widening::Joined(1), Widening::Joined(2), Widening::Raised]
-        }
+        Target::Lengths => &[
+            Widening::None,
+            Widening::Constants,
+            Widening::Beside,
+            Widening::Joined(1),
+            Widening::Joined(2),
+            Widening::Raised,
+        ],
         Target::Calls => &[Widening::Joined(1), Widening::Joined(2)],
     };
     let mut tried: Vec<Hypothesis> = Vec::new();

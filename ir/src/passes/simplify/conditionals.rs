@@ -41,6 +41,9 @@ impl Builder<'_> {
         if case.odd.is_none() && (!zero || covers_zero(&case) || same(&case.zero, &case.nonzero)) {
             return self.adopt(case.nonzero, first_inner, &ranges);
         }
+        if self.gives_its_bit(&case) {
+            return vec![on];
+        }
         match self.as_flag(&case) {
             Some(flag) => vec![flag],
             None => self.push_case(case, first_inner, &ranges),
@@ -159,6 +162,12 @@ impl Builder<'_> {
         }
         self.steps.extend(arm.steps);
         arm.results
+    }
+
+    /// Whether it tests a number of at most one bit, and gives that bit as a constant.
+    fn gives_its_bit(&self, case: &Case) -> bool {
+        let is_bit = self.facts.outcome(case.on.prefix(1)) == Some(Branch::Zero);
+        is_bit && case.zero.results == [Atom::ZERO] && case.nonzero.results == [Atom::Const(1)]
     }
 
     /// A conditional that only says whether the result of a primitive is 0.
