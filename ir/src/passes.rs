@@ -39,6 +39,7 @@ use crate::{
 use constant_calls::Evaluator;
 use inline::Policy;
 use invariants::Invariants;
+use shortcuts::Shortcuts;
 use tables::Originals;
 use unroll::Unroller;
 
@@ -56,9 +57,10 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
         run.pass("copies", |program, _| copies::run(program))?;
         run.pass("inline helpers", inline_helpers)?;
     }
+    let mut shortcuts = Shortcuts::new(run.program);
     // Each may make an argument a constant, or leave one unused, and so make work for the others.
     for _ in 0..TURNS {
-        let mut changed = run.pass("shortcuts", shortcuts::run)?;
+        let mut changed = run.pass("shortcuts", |program, groups| shortcuts.run(program, groups))?;
         changed |= run.pass("equal arguments", |program, _| equal_arguments::run(program))?;
         changed |= run.pass("constant results", constant_results::run)?;
         if !changed {
@@ -77,7 +79,7 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
     if is_split {
         run.prepare_tables()?;
     }
-    run.pass("shortcuts", |program, groups| shortcuts::run(program, groups) && drop_unused_helpers(program))?;
+    run.pass("shortcuts", |program, groups| shortcuts.run(program, groups) && drop_unused_helpers(program))?;
     Ok(run.groups)
 }
 

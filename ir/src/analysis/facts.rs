@@ -12,6 +12,13 @@ impl Facts {
         self.0.push((on, outcome));
     }
 
+    /// Records the tests that show `atom` to be `number`.
+    pub fn push_value(&mut self, atom: Atom, number: u64) {
+        for depth in 0..=u64::BITS - number.leading_zeros() {
+            self.push(atom.prefix(depth), Branch::of(number.checked_shr(depth).unwrap_or(0)));
+        }
+    }
+
     /// Forgets the innermost test.
     pub fn pop(&mut self) {
         self.0.pop();

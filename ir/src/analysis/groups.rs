@@ -95,14 +95,17 @@ impl Groups {
         for component in &components {
             let members: Vec<FuncId> = component.iter().map(|&function| ids[function]).collect();
             let mut group = groups.classify(program, &members, &local);
-            // Callees are looked into only where that may win a table.
-            if group.may_explode() {
+            // Callees are looked into only where that may win a table, or the kind that is claimed.
+            let misses_its_claim = |group: &Group| {
+                group.is_recursive() && members.iter().any(|&id| program.functions[id].claim < group.kind)
+            };
+            if group.may_explode() || misses_its_claim(&group) {
                 for earlier in groups.list.values().skip(summarised) {
                     through_calls.add_group(program, &earlier.members);
                 }
                 summarised = groups.list.len();
                 let closer = groups.classify(program, &members, &through_calls);
-                if closer.is_tabulated() {
+                if closer.is_tabulated() || misses_its_claim(&group) && !misses_its_claim(&closer) {
                     group = closer;
                 }
             }

@@ -8,25 +8,33 @@ use crate::{Atom, Block, FuncId, Group, Groups, Op, Program, descent};
 
 /// Returns whether anything changed.
 pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
+    let results: Vec<Option<u64>> = groups.list.values().map(|group| only_result(program, group)).collect();
+    let Some(last) = results.iter().rposition(Option::is_some) else { return false };
+    // By group. One that may not end, or calls one that may not, has no value to be replaced by.
+    let mut ends: Vec<bool> = Vec::new();
     let mut changed = false;
-    for group in groups.list.values().filter(|group| group.is_recursive()) {
-        let Some(number) = only_result(program, group) else { continue };
-        // A recursion that may not end has no value to be replaced by.
-        if descent(program, group) != Descent::Holds {
-            continue;
+    for (group, result) in groups.list.values().zip(&results[..=last]) {
+        let mut callees = group.members.iter().flat_map(|&id| program.functions[id].body.callees());
+        let others_end = callees.all(|callee| ends.get(groups.id_of(callee).index()) != Some(&false));
+        let it_ends = others_end && descent(program, group) == Descent::Holds;
+        ends.push(it_ends);
+        if let Some(number) = result.filter(|_| it_ends) {
+            for &id in &group.members {
+                let function = &mut program.functions[id];
+                function.body = Block { steps: Vec::new(), results: vec![Atom::Const(number)] };
+                function.vars = function.arity() as u32;
+            }
+            changed = true;
         }
-        for &id in &group.members {
-            let function = &mut program.functions[id];
-            function.body = Block { steps: Vec::new(), results: vec![Atom::Const(number)] };
-            function.vars = function.arity() as u32;
-        }
-        changed = true;
     }
     changed
 }
 
-/// The number that all paths of the group give, but for those that give what a recursive call does.
+/// The number that all paths of a recursion give, but for those that give what a recursive call does.
 fn only_result(program: &Program, group: &Group) -> Option<u64> {
+    if !group.is_recursive() {
+        return None;
+    }
     let mut numbers = Vec::new();
     for &id in &group.members {
         collect(&program.functions[id].body, &group.members, &mut numbers)?;

@@ -4,69 +4,117 @@
 //! caller is not charged for a loop. A recursive call may end at once too, and then stops being one.
 //! A copy computes what its original does on such arguments, and makes no call that the original did not.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::simplify::simplified;
+use super::order::callees_first;
+use super::simplify::given_facts;
+use super::tables::repeats_calls;
 use crate::{Atom, Facts, FuncId, Function, Groups, Op, Program, Var};
 
 /// The steps that may be copied on trial: so many for each step of the program, and so many more.
-const WORK_PER_STEP: usize = 4;
-const SPARE_WORK: usize = 30_000;
+const WORK_PER_STEP: usize = 8;
+const SPARE_WORK: usize = 10_000;
 
-/// A recursive function, and what a call gives each parameter: a constant, or the first that gets the same.
-type Instance = (FuncId, Vec<Atom>);
-
-/// Returns whether any call was sent to a copy.
-pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
-    let sizes: Vec<usize> = program.functions.values().map(|function| function.body.size()).collect();
-    let mut budget = WORK_PER_STEP * sizes.iter().sum::<usize>() + SPARE_WORK;
-    let mut copies: FxHashMap<Instance, Option<FuncId>> = FxHashMap::default();
-    let first_copy = program.functions.len();
-    for caller in program.functions.keys() {
-        let mut targets: FxHashMap<Var, FuncId> = FxHashMap::default();
-        for (site, instance) in special_calls(program, groups, caller) {
-            let ending = copies.entry(instance).or_insert_with_key(|instance| {
-                budget = budget.checked_sub(sizes[instance.0.index()])?;
-                ending_copy(program, groups, instance).map(|copy| program.functions.push(copy))
-            });
-            targets.extend(ending.map(|copy| (site, copy)));
-        }
-        program.functions[caller].body.visit_mut(&mut |step| {
-            if let (Op::Call(callee, _), Some(&copy)) = (&mut step.op, targets.get(&step.var)) {
-                *callee = copy;
-            }
-        });
-    }
-    program.functions.len() > first_copy
+/// A recursive function, as some call uses it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Instance {
+    id: FuncId,
+    /// For each parameter a constant, or the first parameter that is passed the same.
+    values: Vec<Atom>,
+    /// For each, the number that tests have shown it to be. It stays a parameter, so that a result that is
+    /// made of it is still seen to be a prefix.
+    shown: Vec<Option<u64>>,
 }
 
-/// The calls of recursive functions in `caller` that pass a constant, or one value twice.
+/// The pass, with one budget for all its turns, since a copy may have calls that want copies.
+pub(super) struct Shortcuts {
+    budget: usize,
+}
+
+impl Shortcuts {
+    pub fn new(program: &Program) -> Self {
+        let size: usize = program.functions.values().map(|function| function.body.size()).sum();
+        Self { budget: WORK_PER_STEP * size + SPARE_WORK }
+    }
+
+    /// Returns whether any copy was made. One that is not kept is left with no caller.
+    pub fn run(&mut self, program: &mut Program, groups: &Groups) -> bool {
+        let sizes: Vec<usize> = program.functions.values().map(|function| function.body.size()).collect();
+        let mut copies: FxHashMap<Instance, Option<FuncId>> = FxHashMap::default();
+        let mut originals: FxHashMap<FuncId, Function> = FxHashMap::default();
+        for caller in program.functions.keys() {
+            let mut targets: FxHashMap<Var, FuncId> = FxHashMap::default();
+            for (site, instance) in special_calls(program, groups, caller) {
+                let ending = copies.entry(instance).or_insert_with_key(|instance| {
+                    self.budget = self.budget.checked_sub(sizes[instance.id.index()])?;
+                    ending_copy(program, groups, instance).map(|copy| program.functions.push(copy))
+                });
+                targets.extend(ending.map(|copy| (site, copy)));
+            }
+            if !targets.is_empty() && groups.group_of(caller).is_tabulated() {
+                originals.insert(caller, program.functions[caller].clone());
+            }
+            program.functions[caller].body.visit_mut(&mut |step| {
+                if let (Op::Call(callee, _), Some(&copy)) = (&mut step.op, targets.get(&step.var)) {
+                    *callee = copy;
+                }
+            });
+        }
+        keep_tables(program, groups, originals);
+        program.functions.len() > sizes.len()
+    }
+}
+
+/// Puts back the `originals` of each group that has come apart and needs its table.
+fn keep_tables(program: &mut Program, before: &Groups, mut originals: FxHashMap<FuncId, Function>) {
+    if originals.is_empty() {
+        return;
+    }
+    let after = Groups::of(program);
+    let used: FxHashSet<FuncId> = callees_first(program).into_iter().collect();
+    for group in before.list.values().filter(|group| group.is_tabulated()) {
+        let parts = group.members.iter().copied().filter(|id| used.contains(id)).collect();
+        if repeats_calls(program, &after, parts) {
+            for (id, original) in group.members.iter().filter_map(|id| originals.remove_entry(id)) {
+                program.functions[id] = original;
+            }
+        }
+    }
+}
+
+/// The calls of recursive functions in `caller` that pass a known number, or one value twice.
 fn special_calls(program: &Program, groups: &Groups, caller: FuncId) -> Vec<(Var, Instance)> {
     let mut calls = Vec::new();
     Facts::default().visit(&program.functions[caller].body, &mut |step, facts| {
-        let Op::Call(callee, args) = &step.op else { return };
-        if !groups.group_of(*callee).is_recursive() {
+        let Op::Call(id, ref args) = step.op else { return };
+        if !groups.group_of(id).is_recursive() {
             return;
         }
-        let function = &program.functions[*callee];
-        let params = function.param_atoms();
-        let value = |arg: &Atom| {
-            let first = args.iter().position(|other| other == arg).expect("it is one of them");
-            facts.value(*arg).map_or(params[first], Atom::Const)
+        let params = program.functions[id].param_atoms();
+        let value = |arg: &Atom| match arg {
+            Atom::Const(_) => *arg,
+            Atom::Place(_) => params[args.iter().position(|other| other == arg).expect("it is one of them")],
         };
         let values: Vec<Atom> = args.iter().map(value).collect();
-        if values != params && !function.has_guard() {
-            calls.push((step.var, (*callee, values)));
+        let shown: Vec<Option<u64>> = args.iter().map(|&arg| facts.value(arg)).collect();
+        if values != params || shown.iter().any(Option::is_some) {
+            calls.push((step.var, Instance { id, values, shown }));
         }
     });
     calls
 }
 
 /// The function on such arguments, if it then makes no recursive call.
-fn ending_copy(program: &Program, groups: &Groups, (id, values): &Instance) -> Option<Function> {
-    let original = &program.functions[*id];
-    let copy = simplified(program, original, values.clone(), &mut |_, _| false);
-    let members = &groups.group_of(*id).members;
+fn ending_copy(program: &Program, groups: &Groups, instance: &Instance) -> Option<Function> {
+    let original = Some(&program.functions[instance.id]).filter(|function| !function.has_guard())?;
+    let mut facts = Facts::default();
+    for (&value, &shown) in instance.values.iter().zip(&instance.shown) {
+        if let (Atom::Place(_), Some(number)) = (value, shown) {
+            facts.push_value(value, number);
+        }
+    }
+    let copy = given_facts(program, original, instance.values.clone(), facts);
+    let members = &groups.group_of(instance.id).members;
     let recurs = copy.body.callees().iter().any(|callee| members.binary_search(callee).is_ok());
     let name = format!("{}.short.{}", original.name, program.functions.len());
     (!recurs).then_some(Function { name, defined: false, ..copy })

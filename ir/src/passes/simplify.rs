@@ -14,7 +14,7 @@ mod unused;
 use num_bigint::BigUint;
 
 use crate::analysis::ranges::Signatures;
-use crate::{Atom, Block, FuncId, Function, Program};
+use crate::{Atom, Block, Facts, FuncId, Function, Program};
 use builder::Builder;
 
 /// Rebuilds the body of `id` in place.
@@ -54,6 +54,19 @@ pub(super) fn on_constants(
             *value = builder.constant(constant.clone());
         }
     }
+    finish(builder, function, values).0
+}
+
+/// As [`simplified`], where `facts` hold of the parameters from the start. Nothing is inlined.
+pub(super) fn given_facts(
+    program: &Program,
+    function: &Function,
+    values: Vec<Atom>,
+    facts: Facts,
+) -> Function {
+    let never = &mut |_, _| false;
+    let mut builder = Builder::new(program, function, never);
+    builder.facts = facts;
     finish(builder, function, values).0
 }
 

@@ -5,13 +5,14 @@
 //!
 //! The copies are kept only if every part is then of a cheaper [`Class`] than the group was, or if they free
 //! one of the user's functions from branching without a table. Otherwise the program would grow for nothing.
-//! A table is not given up for loops within loops, which would repeat the calls that it shares.
+//! A table is not given up for parts that would repeat the calls that it shares.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::dead_arguments;
 use super::inline;
 use super::simplify::simplified;
+use super::tables::repeats_calls;
 use crate::{Atom, FuncId, Function, Group, Groups, Op, Program, Source};
 
 /// The most copies of one group's functions.
@@ -65,7 +66,7 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
         let is_cheap = |id: &FuncId| Class::of(after.group_of(*id)) < Class::of(group);
         let frees_all = |copies: &Copies| {
             let parts: Vec<FuncId> = copies.values().chain(&group.members).copied().collect();
-            parts.iter().all(is_cheap) && !(group.is_tabulated() && nests_loops(&tidied, &after, parts))
+            parts.iter().all(is_cheap) && !(group.is_tabulated() && repeats_calls(&tidied, &after, parts))
         };
         let frees_a_definition = group.may_explode()
             && group.members.iter().any(|id| program.functions[*id].defined && is_cheap(id));
@@ -79,23 +80,6 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
     }
     redirect(program, &kept);
     true
-}
-
-/// Whether some round of a loop among `parts` starts another of their loops.
-fn nests_loops(program: &Program, groups: &Groups, mut parts: Vec<FuncId>) -> bool {
-    let is_loop = |id: &FuncId| groups.group_of(*id).is_recursive();
-    let mut leads_to_a_loop: FxHashSet<FuncId> = parts.iter().copied().filter(is_loop).collect();
-    // Callees come first.
-    parts.sort_by_key(|&id| groups.id_of(id));
-    for id in parts {
-        let enters_a_loop = |op: &Op| op.callee().is_some_and(|callee| leads_to_a_loop.contains(&callee));
-        match program.functions[id].body.most_on_a_path(&enters_a_loop) {
-            0 => {}
-            2.. if is_loop(&id) => return true,
-            _ => _ = leads_to_a_loop.insert(id),
-        }
-    }
-    false
 }
 
 /// Lets the other calls with such zeros use the copies too.

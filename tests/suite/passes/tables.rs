@@ -57,6 +57,37 @@ fn a_table_is_not_given_up_for_loops_within_loops() {
 }
 
 #[test]
+fn a_table_is_not_given_up_for_a_chain_that_branches() {
+    let link = |level: usize| {
+        let next = format!("f{}", level + 1);
+        format!("fn f{level}(x; y) = both(; {next}(x; y), {next}(p(x); y))\n")
+    };
+    let chain: String = (1..40).map(link).collect();
+    let program = analyse(&format!(
+        "fn both(; 0, b) = s1(b)  fn both(; a, _) = p(a)
+        {chain}
+        fn f40(x; y) = both(; f0(x; 1), cond(x, y, 1, 2))
+        fn f0(_; 1) = 1  fn f0(0; y) = y  fn f0(s[_](x); y) = both(; f1(x; y), f1(p(x); y))"
+    ));
+    let entry = program.find(None).unwrap();
+    assert!(program.groups().group_of(entry.function).is_tabulated());
+    assert_eq!(call(&compile(&program, entry, Engine::Interp), &[u64::MAX.into(), 5_u8.into()]), 0_u8.into());
+}
+
+#[test]
+fn a_group_that_stops_branching_keeps_its_kind() {
+    let source = "prefix { fn chop(n; y) = case n { zero => y, nonzero => chop(p(n); p(y)) } }
+        fn both(; a, b) = case a { zero => s1(b), nonzero => s0(a) }
+        prefix { fn f(x, n) = case x { zero => n, nonzero => both(; f(chop(n; p(x)), n), f(0, n)) } }";
+    let program = Analysed::parse(source, Notation::Ir, &[]).unwrap();
+    let entry = program.find(None).unwrap();
+    assert_eq!(program.verdict(entry).complexity, Complexity::Polynomial);
+    for engine in [Engine::Jit, Engine::Interp] {
+        assert_eq!(call(&compile(&program, entry, engine), &[0b111111_u8.into(), 1_u8.into()]), 8_u8.into());
+    }
+}
+
+#[test]
 fn random_tabulated_groups_keep_their_tables_and_their_values() {
     const SAFE: [&str; 9] =
         ["n", "p(y)", "y", "n >> x", "chop(x; n)", "chop(0xff; y)", "half(n)", "7", "min(n, x)"];

@@ -87,6 +87,7 @@ fn round(ledger: &mut Ledger<'_>, open: Vec<Quantity>, demand: Demand) -> bool {
     let mut set: FxHashSet<Quantity> = open.iter().copied().collect();
     let mut choices: FxHashMap<Quantity, Vec<usize>> = FxHashMap::default();
     let mut users: FxHashMap<Quantity, Vec<Quantity>> = FxHashMap::default();
+    let mut uses: FxHashSet<(Quantity, Quantity)> = FxHashSet::default();
     let mut pending = open.clone();
     while let Some(quantity) = pending.pop() {
         if !set.contains(&quantity) {
@@ -99,9 +100,8 @@ fn round(ledger: &mut Ledger<'_>, open: Vec<Quantity>, demand: Demand) -> bool {
             choices.insert(quantity, chosen);
             for source in chosen_sources(ledger, quantity, &choices) {
                 // Each repeat here would be chosen for again, and add repeats of its own.
-                let users = users.entry(source).or_default();
-                if !users.contains(&quantity) {
-                    users.push(quantity);
+                if uses.insert((source, quantity)) {
+                    users.entry(source).or_default().push(quantity);
                 }
             }
         } else {

@@ -17,7 +17,7 @@ impl Builder<'_> {
 
     /// Whether `atom` is `number`, if the tests on the way have settled that.
     pub fn known_equality(&self, atom: Atom, number: u64) -> Option<bool> {
-        if let Some(value) = self.compared_value(atom) {
+        if let Some(value) = self.compared_value(atom).or_else(|| self.facts.value(atom)) {
             return Some(value == number);
         }
         let contradicts = |(tested, outcome): (Atom, Branch)| {
