@@ -5,7 +5,7 @@
 
 use super::order::{call_counts, callees_first, has_primitive};
 use super::simplify::simplified;
-use crate::{FuncId, Function, Group, Groups, Program, RecursiveCall, Source};
+use crate::{FuncId, Function, Group, Groups, Op, Program, RecursiveCall, Source, Step};
 
 /// Inlined wherever it is called: about the size of the call itself.
 const TINY: usize = 8;
@@ -42,6 +42,8 @@ struct Candidate {
     /// Whether it calls only loops. Copying one that does not saves a call but keeps the rest of the chain.
     is_innermost: bool,
     is_on_words: bool,
+    /// Whether it does no more than one recursive call.
+    only_passes_on: bool,
 }
 
 /// Inlines by [`Policy::ForTabulation`], and returns whether any call was chosen. A group that loses its
@@ -90,6 +92,10 @@ pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> boo
         // Within a recursion no order has all callees first.
         order.sort_by_key(|id| !eligible[id.index()]);
     }
+    let only_passes_on = |id: FuncId, function: &Function| matches!(function.body.steps[..], [Step { op: Op::Call(callee, _), .. }] if groups.together(callee, id));
+    if policy == Policy::Helpers {
+        order.sort_by_key(|&id| !only_passes_on(id, &program.functions[id]));
+    }
     let calls = call_counts(program, &order);
     let mut candidates: Vec<Option<Candidate>> = vec![None; program.functions.len()];
     let (mut changed, mut allowance) = (false, ALLOWANCE);
@@ -119,6 +125,7 @@ pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> boo
                 size: function.body.size(),
                 is_innermost: callees.iter().all(|callee| candidates[callee.index()].is_none()),
                 is_on_words: policy == Policy::Speed && has_primitive(&function),
+                only_passes_on: only_passes_on(id, &function),
             });
         }
         program.functions[id] = function;
@@ -129,7 +136,7 @@ pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> boo
 impl Candidate {
     fn is_worthwhile(self, policy: Policy, function: &Function, is_only_call: bool) -> bool {
         match policy {
-            Policy::Helpers if function.defined => self.size == 0,
+            Policy::Helpers if function.defined => self.size == 0 || self.only_passes_on,
             Policy::Helpers => self.size <= TINY || is_only_call,
             Policy::ForTabulation | Policy::AgainstBranching => true,
             Policy::Speed => self.size <= TINY || self.size <= SMALL && self.is_innermost || is_only_call,

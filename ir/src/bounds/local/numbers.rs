@@ -22,6 +22,8 @@ pub(super) struct Known {
     /// The length and the value that it has at least.
     pub shortest: u64,
     pub least: u64,
+    /// Those of its last 64 bits that tests have shown to be 0, and those shown to be 1.
+    pub bits_seen: [u64; 2],
     pub definition: Definition,
 }
 
@@ -54,7 +56,7 @@ impl Known {
     /// What is known of a number that is one of two.
     pub fn or(&self, other: &Self) -> Self {
         let (shortest, least) = (self.shortest.min(other.shortest), self.least.min(other.least));
-        Self { extent: self.extent.or(&other.extent), shortest, least, definition: Definition::Opaque }
+        Self { extent: self.extent.or(&other.extent), shortest, least, ..Self::default() }
     }
 
     /// Lets what is known of the length say what it can about the value, and the other way round.
@@ -107,7 +109,7 @@ impl Numbers {
             return whole;
         }
         let shifted = |number: u64| number.checked_shr(drop.min(64) as u32).unwrap_or(0);
-        let Known { extent, shortest, least, .. } = &self.all[whole];
+        let Known { extent, shortest, least, bits_seen, .. } = &self.all[whole];
         if extent.value.as_constant().is_some_and(|most| shifted(most) == shifted(*least)) {
             return self.constant(shifted(*least));
         }
@@ -119,6 +121,7 @@ impl Numbers {
             },
             shortest: shortest.saturating_sub(drop),
             least: shifted(*least),
+            bits_seen: bits_seen.map(shifted),
             definition: Definition::Prefix(whole, drop),
         })
     }
@@ -162,10 +165,20 @@ impl Numbers {
 
     /// Whether a test of the number can go this way.
     pub fn allows(&self, id: Id, branch: Branch) -> bool {
-        match (self.as_constant(id), branch) {
-            (Some(number), _) => branch.admits(number),
-            (None, Branch::Zero) => self.all[id].least == 0,
-            (None, _) => true,
+        let fits = |id: Id| {
+            let Known { least, bits_seen: [zeros, ones], .. } = self.all[id];
+            match (self.as_constant(id), branch) {
+                (Some(number), _) => branch.admits(number),
+                (None, Branch::Zero) => least == 0,
+                (None, Branch::NonZero) => true,
+                (None, Branch::Even) => ones & 1 == 0,
+                (None, Branch::Odd) => zeros & 1 == 0,
+            }
+        };
+        match &self.all[id].definition {
+            // What is known of an arm's result outside that arm holds inside it too.
+            Definition::Choice(_, arms) => fits(id) && arms.iter().any(|&(_, result)| fits(result)),
+            _ => fits(id),
         }
     }
 
@@ -183,6 +196,13 @@ impl Numbers {
     /// Records that a test of the number has gone this way.
     pub fn learn(&mut self, id: Id, branch: Branch) {
         self.trace(id, branch, MAX_TRACE);
+        if let Branch::Even | Branch::Odd = branch {
+            let bit = usize::from(branch == Branch::Odd);
+            self.change(id, |known| known.bits_seen[bit] |= 1);
+            if let Definition::Prefix(whole, drop @ ..64) = self.all[id].definition {
+                self.change(whole, |known| known.bits_seen[bit] |= 1 << drop);
+            }
+        }
     }
 
     fn trace(&mut self, id: Id, branch: Branch, fuel: usize) {
