@@ -24,7 +24,7 @@ mod shortcuts;
 mod simplify;
 mod sink;
 mod specialise;
-mod split_zeros;
+mod split;
 mod substitute;
 mod tables;
 mod tail_calls;
@@ -40,6 +40,7 @@ use constant_calls::Evaluator;
 use inline::Policy;
 use invariants::Invariants;
 use shortcuts::Shortcuts;
+use split::By;
 use tables::Originals;
 use unroll::Unroller;
 
@@ -73,11 +74,12 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
         inline::against_branching(program, groups) && drop_unused_helpers(program)
     })?;
     run.prepare_tables()?;
-    let is_split = run.pass("split by zeros", |program, groups| {
-        split_zeros::run(program, groups) && drop_unused_helpers(program)
-    })?;
-    if is_split {
-        run.prepare_tables()?;
+    for by in [By::Zeros, By::Constants] {
+        if run.pass("split", |program, groups| {
+            split::run(program, groups, by) && drop_unused_helpers(program)
+        })? {
+            run.prepare_tables()?;
+        }
     }
     run.pass("shortcuts", |program, groups| shortcuts.run(program, groups) && drop_unused_helpers(program))?;
     Ok(run.groups)

@@ -35,6 +35,8 @@ pub(super) enum Definition {
     Constant,
     /// A number that is itself no prefix, less so many bits.
     Prefix(Id, u64),
+    /// A number, and then some bits.
+    Extension(Id),
     Primitive(Primitive, Vec<Id>),
     /// A conditional on a number, with the result of each arm that may run.
     Choice(Id, Vec<(Branch, Id)>),
@@ -213,6 +215,7 @@ impl Numbers {
             Definition::Prefix(whole, drop) if !holds => {
                 self.also(whole, &Extent::new(Size::constant(drop), Size::UNKNOWN))
             }
+            Definition::Extension(base) if !holds => self.trace(base, Branch::Zero, fuel),
             Definition::Primitive(Primitive::Less, operands) if holds => {
                 self.order(operands[0], operands[1], 1)
             }

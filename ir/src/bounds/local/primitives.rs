@@ -29,7 +29,8 @@ impl Numbers {
     pub fn append(&self, id: Id, tail: u64, count: u32) -> Known {
         let (extent, Known { shortest, .. }) = (self.extent(id), self.get(id));
         let shortest = if *shortest > 0 { shortest.saturating_add(count.into()) } else { bits(tail) };
-        Known { shortest, ..Known::within(extent.length.plus(&Size::constant(count.into())), Size::UNKNOWN) }
+        let length = extent.length.plus(&Size::constant(count.into()));
+        Known { shortest, definition: Definition::Extension(id), ..Known::within(length, Size::UNKNOWN) }
     }
 
     /// The result, if the operands' bounds fix it and it is short.

@@ -1,4 +1,4 @@
-//! Splits a recursion that only seems to branch, by the arguments that it passes as 0.
+//! Splits a recursion that only seems to branch, by the constants that it passes.
 //!
 //! In `f(s(x), y) = g(f(x, y + 1), f(0, y))` the second call ends at once. A copy of `f` for `x = 0` is not
 //! recursive, and leaves `f` with one call on a path. A copy computes what its original does there.
@@ -18,9 +18,43 @@ use crate::{Atom, FuncId, Function, Group, Groups, Op, Program, Source};
 /// The most copies of one group's functions.
 const MAX_COPIES: usize = 256;
 
-/// A member, and which of its arguments are 0.
-type Instance = (FuncId, Vec<bool>);
+/// A member, and each argument that is one of the constants to split by.
+type Instance = (FuncId, Vec<Option<u64>>);
 type Copies = FxHashMap<Instance, FuncId>;
+
+/// The constants that get copies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum By {
+    Zeros,
+    /// A counter would get a copy for each value, so this is the last resort of a group with no table.
+    Constants,
+}
+
+impl By {
+    fn takes(self, number: u64) -> bool {
+        self == Self::Constants || number == 0
+    }
+
+    fn is_candidate(self, program: &Program, group: &Group) -> bool {
+        let mut passed = group.calls.iter().flat_map(|call| &call.args);
+        let may_gain = match self {
+            Self::Zeros => passed.any(|source| *source == Source::Const(0)),
+            Self::Constants => {
+                group.may_explode() && passed.any(|source| matches!(source, Source::Const(1..)))
+            }
+        };
+        may_gain && group.members.iter().all(|&id| !program.functions[id].has_guard())
+    }
+
+    /// Those of `args` that it takes and that are `used`.
+    fn constants(self, args: &[Atom], used: &[bool]) -> Vec<Option<u64>> {
+        let constant = |(&arg, &used): (&Atom, &bool)| match arg {
+            Atom::Const(number) if used && self.takes(number) => Some(number),
+            _ => None,
+        };
+        args.iter().zip(used).map(constant).collect()
+    }
+}
 
 /// How a group recurses, from the cheapest to the dearest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,13 +77,14 @@ impl Class {
 }
 
 /// Returns whether anything changed. The copies that are not kept are left with no caller.
-pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
-    let candidates: Vec<&Group> = groups.list.values().filter(|group| is_candidate(program, group)).collect();
+pub(super) fn run(program: &mut Program, groups: &Groups, by: By) -> bool {
+    let candidates: Vec<&Group> =
+        groups.list.values().filter(|group| by.is_candidate(program, group)).collect();
     let mut tried = Vec::new();
     for group in candidates {
         let originals: Vec<Function> =
             group.members.iter().map(|&id| program.functions[id].clone()).collect();
-        let copies = split(program, group, &originals);
+        let copies = split(program, group, &originals, by);
         tried.push((group, originals, copies));
     }
     if tried.is_empty() {
@@ -78,19 +113,19 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
             program.functions[id] = original;
         }
     }
-    redirect(program, &kept);
+    redirect(program, &kept, by);
     true
 }
 
-/// Lets the other calls with such zeros use the copies too.
-fn redirect(program: &mut Program, copies: &Copies) {
+/// Lets the other calls with such constants use the copies too.
+fn redirect(program: &mut Program, copies: &Copies, by: By) {
     let used: FxHashMap<FuncId, Vec<bool>> =
         copies.keys().map(|&(id, _)| (id, program.functions[id].used_params())).collect();
     for function in program.functions.values_mut() {
         function.body.visit_mut(&mut |step| {
             if let Op::Call(callee, args) = &mut step.op
                 && let Some(&copy) =
-                    used.get(callee).and_then(|used| copies.get(&(*callee, zeros(args, used))))
+                    used.get(callee).and_then(|used| copies.get(&(*callee, by.constants(args, used))))
             {
                 *callee = copy;
             }
@@ -98,18 +133,8 @@ fn redirect(program: &mut Program, copies: &Copies) {
     }
 }
 
-/// Which of `args` are 0 and are `used`.
-fn zeros(args: &[Atom], used: &[bool]) -> Vec<bool> {
-    args.iter().zip(used).map(|(&arg, &used)| used && arg == Atom::ZERO).collect()
-}
-
-fn is_candidate(program: &Program, group: &Group) -> bool {
-    group.calls.iter().any(|call| call.args.contains(&Source::Const(0)))
-        && group.members.iter().all(|&id| !program.functions[id].has_guard())
-}
-
-/// Sends each call that passes 0 to a copy, and gives the copies. `None` if there would be too many.
-fn split(program: &mut Program, group: &Group, originals: &[Function]) -> Option<Copies> {
+/// Sends each call that passes such a constant to a copy, and gives the copies. `None` if there would be too many.
+fn split(program: &mut Program, group: &Group, originals: &[Function], by: By) -> Option<Copies> {
     let used: Vec<Vec<bool>> = originals.iter().map(Function::used_params).collect();
     let mut copies = Copies::default();
     let mut pending = group.members.clone();
@@ -118,11 +143,11 @@ fn split(program: &mut Program, group: &Group, originals: &[Function]) -> Option
         body.visit_mut(&mut |step| {
             let Op::Call(callee, args) = &mut step.op else { return };
             let Ok(member) = group.members.binary_search(callee) else { return };
-            let zeros = zeros(args, &used[member]);
-            if zeros.contains(&true) && copies.len() <= MAX_COPIES {
+            let constants = by.constants(args, &used[member]);
+            if constants.iter().any(Option::is_some) && copies.len() <= MAX_COPIES {
                 let number = copies.len();
-                *callee = *copies.entry((*callee, zeros)).or_insert_with_key(|(_, zeros)| {
-                    let copy = program.functions.push(copy(program, &originals[member], zeros, number));
+                *callee = *copies.entry((*callee, constants)).or_insert_with_key(|(_, constants)| {
+                    let copy = program.functions.push(copy(program, &originals[member], constants, number));
                     pending.push(copy);
                     copy
                 });
@@ -133,12 +158,9 @@ fn split(program: &mut Program, group: &Group, originals: &[Function]) -> Option
     (copies.len() <= MAX_COPIES).then_some(copies)
 }
 
-fn copy(program: &Program, original: &Function, zeros: &[bool], number: usize) -> Function {
-    let values = original
-        .param_atoms()
-        .into_iter()
-        .zip(zeros)
-        .map(|(param, &is_zero)| if is_zero { Atom::ZERO } else { param });
+fn copy(program: &Program, original: &Function, constants: &[Option<u64>], number: usize) -> Function {
+    let value = |(param, constant): (Atom, &Option<u64>)| constant.map_or(param, Atom::Const);
+    let values = original.param_atoms().into_iter().zip(constants).map(value);
     let copy = simplified(program, original, values.collect(), &mut |_, _| false);
-    Function { name: format!("{}.zero.{number}", original.name), defined: false, ..copy }
+    Function { name: format!("{}.split.{number}", original.name), defined: false, ..copy }
 }
