@@ -2,6 +2,7 @@
 //!
 //! `append(0; y)` is `y`. It calls a copy of `append` for that constant, which is not recursive, so its
 //! caller is not charged for a loop. A recursive call may end at once too, and then stops being one.
+//! A function that is not recursive gets a copy if that ignores an argument, which then need not be computed.
 //! A copy computes what its original does on such arguments, and makes no call that the original did not.
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,7 +16,7 @@ use crate::{Atom, Facts, FuncId, Function, Groups, Op, Program, Var};
 const WORK_PER_STEP: usize = 8;
 const SPARE_WORK: usize = 10_000;
 
-/// A recursive function, as some call uses it.
+/// A function, as some call uses it.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Instance {
     id: FuncId,
@@ -26,15 +27,16 @@ struct Instance {
     shown: Vec<Option<u64>>,
 }
 
-/// The pass, with one budget for all its turns, since a copy may have calls that want copies.
+/// The pass, with budgets that last all its turns, since a copy may have calls that want copies.
 pub(super) struct Shortcuts {
-    budget: usize,
+    /// For functions that are not recursive, and for those that are.
+    budgets: [usize; 2],
 }
 
 impl Shortcuts {
     pub fn new(program: &Program) -> Self {
         let size: usize = program.functions.values().map(|function| function.body.size()).sum();
-        Self { budget: WORK_PER_STEP * size + SPARE_WORK }
+        Self { budgets: [WORK_PER_STEP * size + SPARE_WORK; 2] }
     }
 
     /// Returns whether any copy was made. One that is not kept is left with no caller.
@@ -44,12 +46,13 @@ impl Shortcuts {
         let mut originals: FxHashMap<FuncId, Function> = FxHashMap::default();
         for caller in program.functions.keys() {
             let mut targets: FxHashMap<Var, FuncId> = FxHashMap::default();
-            for (site, instance) in special_calls(program, groups, caller) {
-                let ending = copies.entry(instance).or_insert_with_key(|instance| {
-                    self.budget = self.budget.checked_sub(sizes[instance.id.index()])?;
-                    ending_copy(program, groups, instance).map(|copy| program.functions.push(copy))
+            for (site, instance) in special_calls(program, caller) {
+                let copy = copies.entry(instance).or_insert_with_key(|instance| {
+                    let budget = &mut self.budgets[usize::from(groups.group_of(instance.id).is_recursive())];
+                    *budget = budget.checked_sub(sizes[instance.id.index()])?;
+                    useful_copy(program, groups, instance).map(|copy| program.functions.push(copy))
                 });
-                targets.extend(ending.map(|copy| (site, copy)));
+                targets.extend(copy.map(|copy| (site, copy)));
             }
             if !targets.is_empty() && groups.group_of(caller).is_tabulated() {
                 originals.insert(caller, program.functions[caller].clone());
@@ -82,14 +85,11 @@ fn keep_tables(program: &mut Program, before: &Groups, mut originals: FxHashMap<
     }
 }
 
-/// The calls of recursive functions in `caller` that pass a known number, or one value twice.
-fn special_calls(program: &Program, groups: &Groups, caller: FuncId) -> Vec<(Var, Instance)> {
+/// The calls in `caller` that pass a known number, or one value twice.
+fn special_calls(program: &Program, caller: FuncId) -> Vec<(Var, Instance)> {
     let mut calls = Vec::new();
     Facts::default().visit(&program.functions[caller].body, &mut |step, facts| {
         let Op::Call(id, ref args) = step.op else { return };
-        if !groups.group_of(id).is_recursive() {
-            return;
-        }
         let params = program.functions[id].param_atoms();
         let value = |arg: &Atom| match arg {
             Atom::Const(_) => *arg,
@@ -104,8 +104,8 @@ fn special_calls(program: &Program, groups: &Groups, caller: FuncId) -> Vec<(Var
     calls
 }
 
-/// The function on such arguments, if it then makes no recursive call.
-fn ending_copy(program: &Program, groups: &Groups, instance: &Instance) -> Option<Function> {
+/// The function on such arguments, if it then stops recursing, or does not recurse and needs less.
+fn useful_copy(program: &Program, groups: &Groups, instance: &Instance) -> Option<Function> {
     let original = Some(&program.functions[instance.id]).filter(|function| !function.has_guard())?;
     let mut facts = Facts::default();
     for (&value, &shown) in instance.values.iter().zip(&instance.shown) {
@@ -114,8 +114,14 @@ fn ending_copy(program: &Program, groups: &Groups, instance: &Instance) -> Optio
         }
     }
     let copy = given_facts(program, original, instance.values.clone(), facts);
-    let members = &groups.group_of(instance.id).members;
-    let recurs = copy.body.callees().iter().any(|callee| members.binary_search(callee).is_ok());
+    let group = groups.group_of(instance.id);
+    let is_useful = if group.is_recursive() {
+        copy.body.callees().iter().all(|callee| group.members.binary_search(callee).is_err())
+    } else {
+        let (params, before, after) = (original.param_atoms(), original.used_params(), copy.used_params());
+        (0..params.len())
+            .any(|param| instance.values[param] == params[param] && before[param] && !after[param])
+    };
     let name = format!("{}.short.{}", original.name, program.functions.len());
-    (!recurs).then_some(Function { name, defined: false, ..copy })
+    is_useful.then_some(Function { name, defined: false, ..copy })
 }
