@@ -74,7 +74,7 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
         inline::against_branching(program, groups) && drop_unused_helpers(program)
     })?;
     run.prepare_tables()?;
-    for by in [By::Zeros, By::Constants] {
+    for by in [By::Zeros, By::Anything] {
         if run.pass("split", |program, groups| {
             split::run(program, groups, by) && drop_unused_helpers(program)
         })? {

@@ -1,4 +1,4 @@
-//! Splits a recursion that only seems to branch, by the constants that it passes.
+//! Splits a recursion that only seems to branch, by the constants and the repeated values that it passes.
 //!
 //! In `f(s(x), y) = g(f(x, y + 1), f(0, y))` the second call ends at once. A copy of `f` for `x = 0` is not
 //! recursive, and leaves `f` with one call on a path. A copy computes what its original does there.
@@ -13,46 +13,47 @@ use super::dead_arguments;
 use super::inline;
 use super::simplify::simplified;
 use super::tables::repeats_calls;
-use crate::{Atom, FuncId, Function, Group, Groups, Op, Program, Source};
+use crate::{Atom, FuncId, Function, Group, Groups, Op, Program, Source, Var};
 
 /// The most copies of one group's functions.
 const MAX_COPIES: usize = 256;
 
-/// A member, and each argument that is one of the constants to split by.
-type Instance = (FuncId, Vec<Option<u64>>);
+/// A member, and for each parameter itself, a constant, or an earlier parameter that is passed the same.
+type Instance = (FuncId, Vec<Atom>);
 type Copies = FxHashMap<Instance, FuncId>;
 
-/// The constants that get copies.
+/// The arguments that get copies.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum By {
     Zeros,
-    /// A counter would get a copy for each value, so this is the last resort of a group with no table.
-    Constants,
+    /// Any constant, and a value that is passed twice. A counter would get a copy for each of its values, so
+    /// this is the last resort of a group with no table.
+    Anything,
 }
 
 impl By {
-    fn takes(self, number: u64) -> bool {
-        self == Self::Constants || number == 0
-    }
-
     fn is_candidate(self, program: &Program, group: &Group) -> bool {
-        let mut passed = group.calls.iter().flat_map(|call| &call.args);
         let may_gain = match self {
-            Self::Zeros => passed.any(|source| *source == Source::Const(0)),
-            Self::Constants => {
-                group.may_explode() && passed.any(|source| matches!(source, Source::Const(1..)))
-            }
+            Self::Zeros => group.calls.iter().any(|call| call.args.contains(&Source::Const(0))),
+            Self::Anything => group.may_explode(),
         };
         may_gain && group.members.iter().all(|&id| !program.functions[id].has_guard())
     }
 
-    /// Those of `args` that it takes and that are `used`.
-    fn constants(self, args: &[Atom], used: &[bool]) -> Vec<Option<u64>> {
-        let constant = |(&arg, &used): (&Atom, &bool)| match arg {
-            Atom::Const(number) if used && self.takes(number) => Some(number),
-            _ => None,
+    /// The parameters of the instance for `args`, unless that is the function itself. Only those that are
+    /// `used` count.
+    fn values(self, args: &[Atom], used: &[bool]) -> Option<Vec<Atom>> {
+        let param = |position: usize| Atom::from(Var(position as u32));
+        let value = |position: usize| match (self, args[position]) {
+            _ if !used[position] => param(position),
+            (_, Atom::ZERO) | (Self::Anything, Atom::Const(_)) => args[position],
+            (Self::Anything, arg) => {
+                param((0..position).find(|&first| used[first] && args[first] == arg).unwrap_or(position))
+            }
+            (Self::Zeros, _) => param(position),
         };
-        args.iter().zip(used).map(constant).collect()
+        let values: Vec<Atom> = (0..args.len()).map(value).collect();
+        (0..args.len()).any(|position| values[position] != param(position)).then_some(values)
     }
 }
 
@@ -87,7 +88,7 @@ pub(super) fn run(program: &mut Program, groups: &Groups, by: By) -> bool {
         let copies = split(program, group, &originals, by);
         tried.push((group, originals, copies));
     }
-    if tried.is_empty() {
+    if tried.iter().all(|(.., copies)| copies.as_ref().is_some_and(Copies::is_empty)) {
         return false;
     }
     // The passes that follow may find that a copy ignores an argument, or may dissolve it.
@@ -117,7 +118,7 @@ pub(super) fn run(program: &mut Program, groups: &Groups, by: By) -> bool {
     true
 }
 
-/// Lets the other calls with such constants use the copies too.
+/// Lets the other calls with such arguments use the copies too.
 fn redirect(program: &mut Program, copies: &Copies, by: By) {
     let used: FxHashMap<FuncId, Vec<bool>> =
         copies.keys().map(|&(id, _)| (id, program.functions[id].used_params())).collect();
@@ -125,7 +126,7 @@ fn redirect(program: &mut Program, copies: &Copies, by: By) {
         function.body.visit_mut(&mut |step| {
             if let Op::Call(callee, args) = &mut step.op
                 && let Some(&copy) =
-                    used.get(callee).and_then(|used| copies.get(&(*callee, by.constants(args, used))))
+                    used.get(callee).and_then(|used| copies.get(&(*callee, by.values(args, used)?)))
             {
                 *callee = copy;
             }
@@ -133,7 +134,7 @@ fn redirect(program: &mut Program, copies: &Copies, by: By) {
     }
 }
 
-/// Sends each call that passes such a constant to a copy, and gives the copies. `None` if there would be too many.
+/// Sends each call that passes such an argument to a copy, and gives the copies. `None` if there would be too many.
 fn split(program: &mut Program, group: &Group, originals: &[Function], by: By) -> Option<Copies> {
     let used: Vec<Vec<bool>> = originals.iter().map(Function::used_params).collect();
     let mut copies = Copies::default();
@@ -143,11 +144,11 @@ fn split(program: &mut Program, group: &Group, originals: &[Function], by: By) -
         body.visit_mut(&mut |step| {
             let Op::Call(callee, args) = &mut step.op else { return };
             let Ok(member) = group.members.binary_search(callee) else { return };
-            let constants = by.constants(args, &used[member]);
-            if constants.iter().any(Option::is_some) && copies.len() <= MAX_COPIES {
+            let Some(values) = by.values(args, &used[member]) else { return };
+            if copies.len() <= MAX_COPIES {
                 let number = copies.len();
-                *callee = *copies.entry((*callee, constants)).or_insert_with_key(|(_, constants)| {
-                    let copy = program.functions.push(copy(program, &originals[member], constants, number));
+                *callee = *copies.entry((*callee, values)).or_insert_with_key(|(_, values)| {
+                    let copy = program.functions.push(copy(program, &originals[member], values, number));
                     pending.push(copy);
                     copy
                 });
@@ -158,9 +159,7 @@ fn split(program: &mut Program, group: &Group, originals: &[Function], by: By) -
     (copies.len() <= MAX_COPIES).then_some(copies)
 }
 
-fn copy(program: &Program, original: &Function, constants: &[Option<u64>], number: usize) -> Function {
-    let value = |(param, constant): (Atom, &Option<u64>)| constant.map_or(param, Atom::Const);
-    let values = original.param_atoms().into_iter().zip(constants).map(value);
-    let copy = simplified(program, original, values.collect(), &mut |_, _| false);
+fn copy(program: &Program, original: &Function, values: &[Atom], number: usize) -> Function {
+    let copy = simplified(program, original, values.to_vec(), &mut |_, _| false);
     Function { name: format!("{}.split.{number}", original.name), defined: false, ..copy }
 }

@@ -292,6 +292,11 @@ impl Branch {
         self == Self::of(number) || self == Self::NonZero && number != 0
     }
 
+    /// Whether some number has both outcomes.
+    pub fn overlaps(self, other: Self) -> bool {
+        (0..=2).any(|number| self.admits(number) && other.admits(number))
+    }
+
     /// The outcome for a number that is not 0 and ends in `bit`.
     pub fn of_bit(bit: bool) -> Self {
         if bit { Self::Odd } else { Self::Even }

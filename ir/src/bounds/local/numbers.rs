@@ -179,7 +179,12 @@ impl Numbers {
         };
         match &self.all[id].definition {
             // What is known of an arm's result outside that arm holds inside it too.
-            Definition::Choice(_, arms) => fits(id) && arms.iter().any(|&(_, result)| fits(result)),
+            Definition::Choice(tested, arms) => {
+                let may_give = |&(taken, result): &(Branch, Id)| {
+                    fits(result) && (result != *tested || taken.overlaps(branch))
+                };
+                fits(id) && arms.iter().any(may_give)
+            }
             _ => fits(id),
         }
     }
