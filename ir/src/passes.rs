@@ -33,9 +33,7 @@ mod unroll;
 use crate::Optimisation::{
     Branchless, DeadArguments, Inline, KnownBranches, Laws, Meanings, Specialise, Unroll,
 };
-use crate::{
-    Atom, Block, FuncId, Group, Groups, Kind, Optimisation, Optimisations, Program, VerifyError, verify,
-};
+use crate::{Atom, FuncId, Group, Groups, Kind, Optimisation, Optimisations, Program, VerifyError, verify};
 use constant_calls::Evaluator;
 use inline::Policy;
 use invariants::Invariants;
@@ -246,7 +244,6 @@ fn empty_unused(program: &mut Program) {
         is_used[id.index()] = true;
     }
     for (_, function) in program.functions.iter_mut().filter(|(id, _)| !is_used[id.index()]) {
-        function.body = Block { steps: Vec::new(), results: vec![Atom::ZERO; function.width()] };
-        function.vars = function.arity() as u32;
+        simplify::reduce_to(function, vec![Atom::ZERO; function.width()]);
     }
 }

@@ -54,6 +54,11 @@ impl Facts {
         decided.or_else(|| (self.min_len(var) > drop).then_some(Branch::NonZero))
     }
 
+    /// Whether `atom` is known to be 0 or 1.
+    pub fn is_a_bit(&self, atom: Atom) -> bool {
+        self.outcome(atom.prefix(1)) == Some(Branch::Zero)
+    }
+
     /// The value of `atom`, if it is a short constant or the tests have shown each of its bits.
     pub fn value(&self, atom: Atom) -> Option<u64> {
         if let Atom::Const(number) = atom {
@@ -61,11 +66,10 @@ impl Facts {
         }
         let mut number = 0;
         for depth in 0..u64::BITS - 1 {
-            let is_top = || self.outcome(atom.prefix(depth + 1)) == Some(Branch::Zero);
             match self.outcome(atom.prefix(depth))? {
                 Branch::Zero => return Some(number),
                 Branch::Even => {}
-                Branch::NonZero if !is_top() => return None,
+                Branch::NonZero if !self.is_a_bit(atom.prefix(depth)) => return None,
                 Branch::Odd | Branch::NonZero => number |= 1 << depth,
             }
         }

@@ -3,6 +3,7 @@
 //! Each path of `f(0, _) = 0`, `f(s(x), y) = f(x, f(x, y))` ends in 0 or in a recursive call. The recursion
 //! ends, so by induction every call gives 0, and none of its exponentially many calls need be made.
 
+use super::simplify::reduce_to;
 use crate::size_change::Descent;
 use crate::{Atom, Block, FuncId, Group, Groups, Op, Program, descent};
 
@@ -20,9 +21,7 @@ pub(super) fn run(program: &mut Program, groups: &Groups) -> bool {
         ends.push(it_ends);
         if let Some(number) = result.filter(|_| it_ends) {
             for &id in &group.members {
-                let function = &mut program.functions[id];
-                function.body = Block { steps: Vec::new(), results: vec![Atom::Const(number)] };
-                function.vars = function.arity() as u32;
+                reduce_to(&mut program.functions[id], vec![Atom::Const(number)]);
             }
             changed = true;
         }

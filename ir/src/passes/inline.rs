@@ -42,7 +42,6 @@ struct Candidate {
     /// Whether it calls only loops. Copying one that does not saves a call but keeps the rest of the chain.
     is_innermost: bool,
     is_on_words: bool,
-    /// Whether it does no more than one recursive call.
     only_passes_on: bool,
 }
 
@@ -92,9 +91,8 @@ pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> boo
         // Within a recursion no order has all callees first.
         order.sort_by_key(|id| !eligible[id.index()]);
     }
-    let only_passes_on = |id: FuncId, function: &Function| matches!(function.body.steps[..], [Step { op: Op::Call(callee, _), .. }] if groups.together(callee, id));
     if policy == Policy::Helpers {
-        order.sort_by_key(|&id| !only_passes_on(id, &program.functions[id]));
+        order.sort_by_key(|&id| !only_passes_on(groups, id, &program.functions[id]));
     }
     let calls = call_counts(program, &order);
     let mut candidates: Vec<Option<Candidate>> = vec![None; program.functions.len()];
@@ -125,7 +123,7 @@ pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> boo
                 size: function.body.size(),
                 is_innermost: callees.iter().all(|callee| candidates[callee.index()].is_none()),
                 is_on_words: policy == Policy::Speed && has_primitive(&function),
-                only_passes_on: only_passes_on(id, &function),
+                only_passes_on: only_passes_on(groups, id, &function),
             });
         }
         program.functions[id] = function;
@@ -171,6 +169,12 @@ fn eligible(program: &Program, groups: &Groups, policy: Policy) -> Vec<bool> {
         }
     }
     eligible
+}
+
+/// Whether the whole of `function`, the body of `id`, is one recursive call.
+fn only_passes_on(groups: &Groups, id: FuncId, function: &Function) -> bool {
+    let [Step { op: Op::Call(callee, _), .. }] = function.body.steps[..] else { return false };
+    groups.together(callee, id)
 }
 
 fn burdens_a_table(program: &Program, call: &RecursiveCall) -> bool {

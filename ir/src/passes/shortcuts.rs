@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::order::callees_first;
 use super::simplify::given_facts;
+use super::split::By;
 use super::tables::repeats_calls;
 use crate::{Atom, Facts, FuncId, Function, Groups, Op, Program, Var};
 
@@ -90,14 +91,10 @@ fn special_calls(program: &Program, caller: FuncId) -> Vec<(Var, Instance)> {
     let mut calls = Vec::new();
     Facts::default().visit(&program.functions[caller].body, &mut |step, facts| {
         let Op::Call(id, ref args) = step.op else { return };
-        let params = program.functions[id].param_atoms();
-        let value = |arg: &Atom| match arg {
-            Atom::Const(_) => *arg,
-            Atom::Place(_) => params[args.iter().position(|other| other == arg).expect("it is one of them")],
-        };
-        let values: Vec<Atom> = args.iter().map(value).collect();
+        let values = By::Anything.values(args, &vec![true; args.len()]);
         let shown: Vec<Option<u64>> = args.iter().map(|&arg| facts.value(arg)).collect();
-        if values != params || shown.iter().any(Option::is_some) {
+        if values.is_some() || shown.iter().any(Option::is_some) {
+            let values = values.unwrap_or_else(|| program.functions[id].param_atoms());
             calls.push((step.var, Instance { id, values, shown }));
         }
     });

@@ -23,6 +23,12 @@ pub(super) fn tidy(program: &mut Program, id: FuncId) {
     program.functions[id] = simplified(program, function, function.param_atoms(), &mut |_, _| false);
 }
 
+/// Gives `function` a body that has no steps, and only these `results`.
+pub(super) fn reduce_to(function: &mut Function, results: Vec<Atom>) {
+    function.body = Block { steps: Vec::new(), results };
+    function.vars = function.arity() as u32;
+}
+
 /// Drops the steps that nothing uses. Rebuilding would first let a later step reuse one of them,
 /// which would then run on paths that have no need of it.
 pub(super) fn drop_unused_steps(function: &mut Function) {

@@ -42,7 +42,7 @@ impl By {
 
     /// The parameters of the instance for `args`, unless that is the function itself. Only those that are
     /// `used` count.
-    fn values(self, args: &[Atom], used: &[bool]) -> Option<Vec<Atom>> {
+    pub fn values(self, args: &[Atom], used: &[bool]) -> Option<Vec<Atom>> {
         let param = |position: usize| Atom::from(Var(position as u32));
         let value = |position: usize| match (self, args[position]) {
             _ if !used[position] => param(position),

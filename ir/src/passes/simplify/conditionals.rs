@@ -77,7 +77,7 @@ impl Builder<'_> {
             return false;
         }
         // There are no leading zeros, so an even number has another bit.
-        if branch == Branch::Even && self.facts.outcome(on.prefix(1)) == Some(Branch::Zero) {
+        if branch == Branch::Even && self.facts.is_a_bit(on) {
             return false;
         }
         // This test is what shows that a recursive call shortens the parameter.
@@ -166,7 +166,7 @@ impl Builder<'_> {
 
     /// Whether it tests a number of at most one bit, and gives that bit as a constant.
     fn gives_its_bit(&self, case: &Case) -> bool {
-        let is_bit = self.facts.outcome(case.on.prefix(1)) == Some(Branch::Zero);
+        let is_bit = self.facts.is_a_bit(case.on);
         is_bit && case.zero.results == [Atom::ZERO] && case.nonzero.results == [Atom::Const(1)]
     }
 
