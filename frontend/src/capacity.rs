@@ -16,6 +16,8 @@ pub const DEPTH_BITS: usize = 1 << 30;
 pub const PATTERN_WORK: usize = 16 << 20;
 /// The rule applications that all definitions together elaborate to.
 pub const RULES: usize = 4 << 20;
+/// The rule applications that a recursive group's bitwise proof may have for each of its functions.
+pub const BITWISE_RULES: usize = 20_000;
 /// The files that a program imports, directly or not.
 pub const IMPORTS: usize = 1024;
 /// The rule applications that derived rules expand to.

@@ -7,6 +7,8 @@ mod expand;
 mod proofs;
 mod written_rules;
 
+use std::sync::Arc;
+
 use cbcc_ir::bounds::Expression;
 use cbcc_ir::graph;
 use cranelift_entity::PrimaryMap;
@@ -14,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use builder::{Builder, TooLarge};
 pub(crate) use builder::{Cause, Landmark, Origin};
-use equations::Functions;
+use equations::{Functions, OnBits};
 pub(crate) use written_rules::rule_named;
 pub use written_rules::rule_names;
 
@@ -45,6 +47,7 @@ pub struct Module {
     pub(crate) std: Option<FileId>,
     /// Whether [`Module::in_paper_rules`] made it.
     pub(crate) is_expanded: bool,
+    on_bits: Arc<OnBits>,
     /// By node.
     pub(crate) origins: Vec<Origin>,
     pub(crate) landmarks: FxHashMap<NodeId, Landmark>,
@@ -55,6 +58,18 @@ impl Module {
     pub fn oracles_reached(&self, id: DefId) -> Vec<usize> {
         let reached = self.checked.derivation().reached_from([id.root()]);
         (0..self.oracles.len()).filter(|&oracle| reached[self.oracles[oracle].index()]).collect()
+    }
+
+    /// Whether [`Module::bitwise`] has another proof of this definition, as far as its budget allows.
+    pub fn has_bitwise_proof(&self, id: DefId) -> bool {
+        self.on_bits.concerns(id)
+    }
+
+    /// The same program, in which equations on bits have proofs that remember each bit that they test.
+    pub fn bitwise(&self) -> Self {
+        let mut builder = self.builder();
+        self.on_bits.prove(&self.definitions, &mut builder);
+        self.with(builder)
     }
 
     /// The same program, with the paper's rules alone in all that `entry` reaches.
@@ -92,6 +107,7 @@ impl Module {
             tests: self.tests.clone(),
             oracles: self.oracles.clone(),
             scope: self.scope.clone(),
+            on_bits: self.on_bits.clone(),
             origins: builder.origins,
             landmarks: builder.landmarks,
             ..*self
@@ -136,13 +152,14 @@ pub fn load_with(
         bind(&definitions, request.bindings)?
     };
     let mut builder = Builder::new(&definitions.list);
-    let elaborated = elaborate(&definitions, &bound, &mut builder, diagnostics).unwrap_or_else(|too_large| {
-        diagnostics.push(too_large.into());
-        None
-    });
+    let elaborated =
+        elaborate(&definitions, files.std, &bound, &mut builder, diagnostics).unwrap_or_else(|too_large| {
+            diagnostics.push(too_large.into());
+            None
+        });
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     diagnostics.dedup();
-    let Some((checked, oracles)) = elaborated else { return Ok(None) };
+    let Some(Elaborated { checked, oracles, on_bits }) = elaborated else { return Ok(None) };
     let Builder { origins, landmarks, .. } = builder;
     let scope = definitions.scopes[FileId::ROOT.0].iter().filter(|(_, meanings)| meanings.len() == 1);
     let scope = scope.map(|(name, meanings)| (name.clone(), meanings[0])).collect();
@@ -157,18 +174,27 @@ pub fn load_with(
         expression,
         std: files.std,
         is_expanded: false,
+        on_bits: Arc::new(on_bits),
         origins,
         landmarks,
     }))
 }
 
-/// The checked proofs of all definitions and the unbound oracles, unless `diagnostics` has an error.
+struct Elaborated {
+    checked: Checked,
+    /// Those that are not bound.
+    oracles: Vec<DefId>,
+    on_bits: OnBits,
+}
+
+/// Proves all definitions, unless `diagnostics` has an error.
 fn elaborate(
     definitions: &Definitions<'_>,
+    std: Option<FileId>,
     bound: &FxHashMap<DefId, DefId>,
     builder: &mut Builder,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Result<Option<(Checked, Vec<DefId>)>, TooLarge> {
+) -> Result<Option<Elaborated>, TooLarge> {
     let (mut oracles, mut references) = (Vec::new(), Vec::new());
     let mut resolved = FxHashMap::default();
     for (id, body) in &definitions.bodies {
@@ -195,9 +221,11 @@ fn elaborate(
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Ok(None);
     }
-    let group_of = graph::component_of(&graph::components(definitions.list.len(), references));
-    let checked = Functions { definitions, resolved, group_of }.elaborate(builder)?;
-    Ok(Some((checked, oracles)))
+    let group_of =
+        graph::component_of(&graph::components(definitions.list.len(), references.iter().copied()));
+    let functions = Functions { definitions, resolved, group_of };
+    let checked = functions.elaborate(builder)?;
+    Ok(Some(Elaborated { checked, oracles, on_bits: OnBits::gather(functions, std, &references) }))
 }
 
 fn bind(

@@ -23,7 +23,7 @@ pub use summary::Growth;
 use summary::Summary;
 
 use crate::meanings::Meanings;
-use crate::{FuncId, Groups, Program};
+use crate::{FuncId, Groups, Program, graph};
 
 /// The costs of some functions of a verified program, and of all that they call.
 #[derive(Debug)]
@@ -47,7 +47,7 @@ impl Costs {
         Self { costs: summaries.into_iter().map(|summary| summary.map(Cost::of)).collect() }
     }
 
-    /// The cost of a root, or of a function that is called from another group that they reach.
+    /// The cost of a root, or of a function that they reach and that is defined or is called from another group.
     pub fn get(&self, function: FuncId) -> Option<&Cost> {
         self.costs[function.index()].as_ref()
     }
@@ -62,20 +62,25 @@ pub fn costs(program: &Program, groups: &Groups) -> Vec<Cost> {
         .collect()
 }
 
-/// For each function, whether its group can be entered there on the way from `roots`.
+/// For each function that `roots` reach, whether its group can be entered there.
+///
+/// A group's entries shape its bounds. So they are those of the whole program, and a function's cost is the same
+/// whatever else is asked about.
 fn entries(program: &Program, groups: &Groups, roots: &[FuncId]) -> Vec<bool> {
-    let mut entries = vec![false; program.functions.len()];
-    for root in roots {
-        entries[root.index()] = true;
-    }
-    for group in groups.list.values().rev() {
-        if group.members.iter().any(|id| entries[id.index()]) {
-            for &id in &group.members {
-                for callee in program.functions[id].body.callees() {
-                    entries[callee.index()] |= !groups.together(callee, id);
-                }
-            }
+    let mut is_entry: Vec<bool> = program.functions.values().map(|function| function.defined).collect();
+    for (id, function) in &program.functions {
+        for callee in function.body.callees() {
+            is_entry[callee.index()] |= !groups.together(callee, id);
         }
+    }
+    for root in roots {
+        is_entry[root.index()] = true;
+    }
+    let mut entries = vec![false; is_entry.len()];
+    for reached in
+        graph::postorder(is_entry.len(), program.call_edges(), roots.iter().map(|root| root.index()))
+    {
+        entries[reached] = is_entry[reached];
     }
     entries
 }

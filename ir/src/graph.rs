@@ -2,8 +2,8 @@
 
 pub mod size_change;
 
-use petgraph::algo::{kosaraju_scc, toposort};
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::algo::{kosaraju_scc, maximum_matching, toposort};
+use petgraph::graph::{DiGraph, NodeIndex, UnGraph};
 use petgraph::visit::DfsPostOrder;
 
 fn build(count: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> DiGraph<(), ()> {
@@ -56,4 +56,21 @@ pub fn postorder(
         order.extend(std::iter::from_fn(|| search.next(&graph)).map(NodeIndex::index));
     }
     order
+}
+
+/// For as many lists as can have one, a member that no other list is given. Each gets its first if those differ.
+pub fn assignment(lists: &[Vec<usize>]) -> Vec<Option<usize>> {
+    let firsts: Vec<Option<usize>> = lists.iter().map(|list| list.first().copied()).collect();
+    if (0..firsts.len()).all(|list| !firsts[..list].contains(&firsts[list])) {
+        return firsts;
+    }
+    let mut graph: UnGraph<(), ()> = UnGraph::default();
+    for _ in lists {
+        graph.add_node(());
+    }
+    for (list, members) in lists.iter().enumerate() {
+        graph.extend_with_edges(members.iter().map(|member| (list as u32, (lists.len() + member) as u32)));
+    }
+    let matching = maximum_matching(&graph);
+    (0..lists.len()).map(|list| Some(matching.mate(NodeIndex::new(list))?.index() - lists.len())).collect()
 }

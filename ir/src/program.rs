@@ -91,13 +91,27 @@ impl Program {
             renamed[id.index()] = part.functions.push(function.clone());
         }
         for function in part.functions.values_mut() {
-            function.body.visit_mut(&mut |step| {
-                if let Op::Call(callee, _) | Op::Guarded { callee, .. } = &mut step.op {
-                    *callee = renamed[callee.index()];
-                }
-            });
+            function.rename_callees(|callee| renamed[callee.index()]);
         }
         (part, roots.iter().map(|root| renamed[root.index()]).collect())
+    }
+
+    /// Adds the functions of a program that has the same oracles, under new names. Returns how far their ids move.
+    pub fn append(&mut self, other: &Self) -> u32 {
+        let start = self.functions.len() as u32;
+        for function in other.functions.values() {
+            let mut function = Function { name: format!("{}.appended", function.name), ..function.clone() };
+            function.rename_callees(|callee| FuncId::from_u32(start + callee.as_u32()));
+            self.functions.push(function);
+        }
+        start
+    }
+
+    /// The call graph, by the indices of functions.
+    pub fn call_edges(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.functions.iter().flat_map(|(id, function)| {
+            function.body.callees().into_iter().map(move |callee| (id.index(), callee.index()))
+        })
     }
 }
 
@@ -148,6 +162,14 @@ impl Function {
         let mut found = false;
         self.body.visit(&mut |step| found |= matches!(step.op, Op::Guarded { .. }));
         found
+    }
+
+    fn rename_callees(&mut self, renamed: impl Fn(FuncId) -> FuncId) {
+        self.body.visit_mut(&mut |step| {
+            if let Op::Call(callee, _) | Op::Guarded { callee, .. } = &mut step.op {
+                *callee = renamed(*callee);
+            }
+        });
     }
 }
 

@@ -6,27 +6,28 @@ use std::sync::{Arc, OnceLock};
 use cbcc_frontend::{
     Code, DefId, Diagnostic, FileId, Form, Module, Request, Sources, Span, normalise_name, suggest,
 };
-use cbcc_ir::bounds::{Cost, Costs};
-use cbcc_ir::{FuncId, Group, GroupId, Groups, Kind, Op, OracleId, Program, passes, text};
+use cbcc_ir::bounds::Costs;
+use cbcc_ir::{FuncId, Group, GroupId, Groups, Kind, Op, OracleId, Program, text};
 
+use crate::bitwise::Choice;
 use crate::error::{Error, ErrorKind};
 use crate::flaws::Flaws;
 use crate::loading::{Loaded, Notation, Reader};
+use crate::reading::Reading;
 
 /// A program that has been checked and translated. Its costs are worked out when they are first asked for.
 pub struct Analysed {
     sources: Sources,
     warnings: Vec<Diagnostic>,
     paths: Vec<PathBuf>,
-    module: Option<Arc<Module>>,
-    ir: Program,
-    groups: Groups,
+    compact: Reading,
+    /// Made when a definition that has a bitwise proof first might gain from it.
+    bitwise: OnceLock<Option<Reading>>,
     items: Vec<Item>,
-    /// By item, whether its cost is worked out with the others'. At first that is so of the root file's.
-    is_in_focus: Vec<bool>,
-    own_costs: OnceLock<Costs>,
-    /// By item, for one out of focus that is asked about.
-    imported_costs: Vec<OnceLock<Costs>>,
+    /// By item.
+    choices: Vec<Choice>,
+    /// The items whose costs are worked out together. At first they are the root file's.
+    focus: Vec<FuncId>,
     /// In `.cbir`, the functions whose recursion goes through inner groups, with the kind of the whole.
     enclosing: Vec<(FuncId, Kind)>,
     flaws: OnceLock<Flaws>,
@@ -71,41 +72,27 @@ impl Analysed {
         Self::new(Loaded::parse(text, Notation::Source, request)?)
     }
 
-    fn new(
-        Loaded { sources, warnings, module, mut ir, spans, enclosing, paths }: Loaded,
-    ) -> Result<Self, Error> {
-        let groups = passes::normalise(&mut ir)?;
-        // The definitions are the first functions, in order, and no pass moves or drops them.
+    fn new(Loaded { sources, warnings, module, ir, spans, enclosing, paths }: Loaded) -> Result<Self, Error> {
+        let compact = Reading::new(module, ir, spans.len())?;
         let mut items = Vec::new();
-        for ((function, code), span) in ir.functions.iter().zip(spans) {
+        for ((function, code), span) in compact.ir.functions.iter().zip(spans) {
             let (name, signature) = (code.name.clone(), text::signature(code));
             let is_listed = span.file == FileId::ROOT;
             items.push(Item { name, signature, span, function, definition: None, is_listed });
         }
-        for (id, definition) in module.iter().flat_map(|module| &module.definitions) {
+        for (id, definition) in compact.module.iter().flat_map(|module| &module.definitions) {
             let item = &mut items[id.index()];
             item.name = definition.name.clone();
             item.signature = definition.signature();
             item.definition = Some(id);
             item.is_listed &= matches!(definition.form, Form::Equations | Form::Proof);
         }
-        let (own_costs, flaws) = (OnceLock::new(), OnceLock::new());
-        let imported_costs = items.iter().map(|_| OnceLock::new()).collect();
-        let is_in_focus = items.iter().map(|item| item.span.file == FileId::ROOT).collect();
-        Ok(Self {
-            sources,
-            warnings,
-            paths,
-            module: module.map(Arc::new),
-            ir,
-            groups,
-            items,
-            is_in_focus,
-            own_costs,
-            imported_costs,
-            enclosing,
-            flaws,
-        })
+        let choices = items.iter().map(|_| Choice::default()).collect();
+        let (bitwise, focus, flaws) = (OnceLock::new(), Vec::new(), OnceLock::new());
+        let mut program =
+            Self { sources, warnings, paths, compact, bitwise, items, choices, focus, enclosing, flaws };
+        program.focus(|item| item.span.file == FileId::ROOT);
+        Ok(program)
     }
 
     /// The text of its files.
@@ -123,9 +110,9 @@ impl Analysed {
         &self.paths
     }
 
-    /// Its proofs. A `.cbir` file has none.
+    /// Its compact proofs. A `.cbir` file has none.
     pub fn module(&self) -> Option<&Arc<Module>> {
-        self.module.as_ref()
+        self.compact.module.as_ref()
     }
 
     /// Its proofs, for a command that cannot do without them.
@@ -134,14 +121,19 @@ impl Analysed {
             .ok_or_else(|| Error::new(ErrorKind::Input, "a .cbir file has no proofs; this needs a .cbc file"))
     }
 
-    /// Its IR, normalised. Verdicts and bounds speak of this.
+    /// The module with the proof of `item` that its verdict speaks of.
+    pub fn proof_of(&self, item: &Item) -> Result<&Arc<Module>, Error> {
+        self.best_proof(item).map_or_else(|| self.proofs(), |(module, _)| Ok(module))
+    }
+
+    /// The IR of its compact proofs, normalised.
     pub fn ir(&self) -> &Program {
-        &self.ir
+        &self.compact.ir
     }
 
     /// The groups of that IR.
     pub fn groups(&self) -> &Groups {
-        &self.groups
+        &self.compact.groups
     }
 
     /// Its definitions, indexed as the module's are, and as the IR's first functions.
@@ -154,7 +146,7 @@ impl Analysed {
         let file = &self.sources.file(FileId::ROOT).name;
         let missing = |message| Error::new(ErrorKind::Input, message);
         let Some(name) = name else {
-            let last = match &self.module {
+            let last = match self.module() {
                 Some(module) => module.last.map(|id| &self.items[id.index()]),
                 None => self.items.last(),
             };
@@ -180,32 +172,52 @@ impl Analysed {
 
     /// The number of arguments that a definition takes.
     pub fn arity(&self, item: &Item) -> usize {
-        self.ir.functions[item.function].arity()
+        self.ir().functions[item.function].arity()
     }
 
     /// The number of components of its result, which is 1 unless that is a tuple.
     pub fn width(&self, item: &Item) -> usize {
-        self.ir.functions[item.function].width()
-    }
-
-    /// What the analysis proves about a definition's cost.
-    pub fn cost(&self, item: &Item) -> &Cost {
-        self.costs(item).get(item.function).expect("the item is among the roots")
+        self.ir().functions[item.function].width()
     }
 
     /// Says whose costs will be asked for, so that no time goes into the others.
     pub fn focus(&mut self, is_wanted: impl Fn(&Item) -> bool) {
-        (self.is_in_focus, self.own_costs) = (self.items.iter().map(is_wanted).collect(), OnceLock::new());
+        self.focus = self.items.iter().filter(|item| is_wanted(item)).map(|item| item.function).collect();
+        self.compact.forget_focus();
+        if let Some(Some(bitwise)) = self.bitwise.get_mut() {
+            bitwise.forget_focus();
+        }
     }
 
     /// The costs of a definition and of all that it calls.
-    pub(crate) fn costs(&self, item: &Item) -> &Costs {
-        let analyse = |roots: &[FuncId]| Costs::of(&self.ir, &self.groups, roots);
-        if !self.is_in_focus[item.function.index()] {
-            return self.imported_costs[item.function.index()].get_or_init(|| analyse(&[item.function]));
-        }
-        let own = self.items.iter().filter(|item| self.is_in_focus[item.function.index()]);
-        self.own_costs.get_or_init(|| analyse(&own.map(|item| item.function).collect::<Vec<_>>()))
+    pub(crate) fn costs_in<'a>(&self, reading: &'a Reading, item: &Item) -> &'a Costs {
+        reading.costs(item.function, &self.focus)
+    }
+
+    pub(crate) fn compact(&self) -> &Reading {
+        &self.compact
+    }
+
+    pub(crate) fn choice(&self, item: &Item) -> &Choice {
+        &self.choices[item.function.index()]
+    }
+
+    pub(crate) fn has_bitwise_proof(&self, item: &Item) -> bool {
+        self.module().zip(item.definition).is_some_and(|(module, id)| module.has_bitwise_proof(id))
+    }
+
+    /// `None` unless `item` has a bitwise proof.
+    pub(crate) fn bitwise_reading(&self, item: &Item) -> Option<&Reading> {
+        let compact = self.module().filter(|_| self.has_bitwise_proof(item))?;
+        let read = || {
+            let module = compact.bitwise();
+            let ir = cbcc_frontend::translate(&module);
+            let reading = Reading::new(Some(module), ir, self.items.len());
+            // Only a fault in a pass can fail here, and the compact reading is still right.
+            debug_assert_eq!(reading.as_ref().err().map(Error::to_string), None);
+            reading.ok()
+        };
+        self.bitwise.get_or_init(read).as_ref()
     }
 
     /// The first group that a definition reaches and `test` accepts.
@@ -214,19 +226,19 @@ impl Analysed {
         item: &Item,
         test: impl Fn(GroupId, &Group) -> bool,
     ) -> Option<(GroupId, &Group)> {
-        let mut seen = vec![false; self.groups.list.len()];
-        let mut pending = vec![self.groups.id_of(item.function)];
+        let mut seen = vec![false; self.groups().list.len()];
+        let mut pending = vec![self.groups().id_of(item.function)];
         while let Some(id) = pending.pop() {
             if std::mem::replace(&mut seen[id.index()], true) {
                 continue;
             }
-            let group = &self.groups.list[id];
+            let group = &self.groups().list[id];
             if test(id, group) {
                 return Some((id, group));
             }
             for &member in &group.members {
-                let callees = self.ir.functions[member].body.callees();
-                pending.extend(callees.into_iter().map(|callee| self.groups.id_of(callee)));
+                let callees = self.ir().functions[member].body.callees();
+                pending.extend(callees.into_iter().map(|callee| self.groups().id_of(callee)));
             }
         }
         None
@@ -237,7 +249,7 @@ impl Analysed {
         let Some(oracle) = self.oracles_reached(item).into_iter().find(|&oracle| !is_bound(oracle)) else {
             return Ok(());
         };
-        let name = &self.ir.oracles[OracleId::from_u32(oracle as u32)].name;
+        let name = &self.ir().oracles[OracleId::from_u32(oracle as u32)].name;
         let message = format!("`{}` uses the oracle `{name}`, which is not bound", item.name);
         let error = Diagnostic::error(Code::UnboundOracle, item.span, message)
             .help(format!("bind it to a definition with `--oracle {name}=NAME`"));
@@ -246,26 +258,27 @@ impl Analysed {
 
     /// For a `.cbir` file, which has no proofs to be judged by.
     pub(crate) fn flaws(&self) -> &Flaws {
-        self.flaws.get_or_init(|| Flaws::of(&self.ir, &self.groups, &self.enclosing))
+        self.flaws.get_or_init(|| Flaws::of(self.ir(), self.groups(), &self.enclosing))
     }
 
     fn visible(&self, name: &str) -> Option<&Item> {
-        match &self.module {
+        match self.module() {
             Some(module) => module.scope.get(name).map(|id| &self.items[id.index()]),
             None => self.items.iter().find(|item| item.name == name),
         }
     }
 
     fn oracles_reached(&self, item: &Item) -> Vec<usize> {
-        if self.ir.oracles.is_empty() {
+        if self.ir().oracles.is_empty() {
             return Vec::new();
         }
         // The proof may call one whose answer the IR has no use for.
-        if let Some((module, id)) = self.module().zip(item.definition) {
-            return module.oracles_reached(id);
+        if let Some((proof, id)) = self.best_proof(item) {
+            let code = self.best_code(&[item])[0].module.as_ref();
+            return code.into_iter().chain([proof]).flat_map(|module| module.oracles_reached(id)).collect();
         }
         let mut reached = Vec::new();
-        for function in self.ir.reachable(&[item.function]).0.functions.values() {
+        for function in self.ir().reachable(&[item.function]).0.functions.values() {
             function.body.visit(&mut |step| {
                 if let Op::Oracle(oracle, _) = step.op {
                     reached.push(oracle.index());

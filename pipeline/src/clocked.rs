@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cbcc_frontend::views::TooLarge;
-use cbcc_frontend::{Condition, DefId, Module};
+use cbcc_frontend::{DefId, Module};
 use cbcc_ir::bounds::Expression;
 
 use crate::analysed::{Analysed, Item};
@@ -16,7 +16,7 @@ type Bounded<'a> = (DefId, &'a Expression);
 impl Analysed {
     /// The program with a proof of `item` that is in `CB` or `CNB`. One that is there already stays as it is.
     pub fn clocked(&self, item: &Item) -> Result<Arc<Module>, Error> {
-        let module = self.proofs()?;
+        let module = self.module_to_clock(item)?;
         let refusal =
             |kind, why: String| Error::new(kind, format!("`{}` has no clocked proof: {why}", item.name));
         let Some(entry) = self.clock_for(module, item).map_err(|why| refusal(ErrorKind::Rejected, why))?
@@ -30,18 +30,37 @@ impl Analysed {
 
     /// For each of `items`, the kernel's verdict on its clocked proof, if it has one.
     pub fn clocked_systems(&self, items: &[&Item]) -> Vec<Option<System>> {
-        let Some(module) = self.module() else { return vec![None; items.len()] };
-        let clocks: Vec<_> = items.iter().map(|item| self.clock_for(module, item)).collect();
-        let entries: Vec<Bounded<'_>> = clocks.iter().flatten().flatten().copied().collect();
+        let Some(compact) = self.module() else { return vec![None; items.len()] };
+        let mut clocks = Vec::new();
+        for item in items {
+            let module = self.module_to_clock(item).unwrap_or(compact);
+            clocks.push((module, self.clock_for(module, item)));
+        }
         // They share all but their roots, so they are made together unless one of them is too large.
-        let together = if entries.is_empty() { None } else { module.clocked(&entries).ok() };
-        let system =
-            |(item, clock): (&&Item, Result<Option<Bounded<'_>>, String>)| match (clock.ok()?, &together) {
-                (None, _) => system_in(module, item.definition?),
-                (Some((id, _)), Some(clocked)) => system_in(clocked, id),
-                (Some(entry), None) => system_in(&module.clocked(&[entry]).ok()?, entry.0),
-            };
-        items.iter().zip(clocks).map(system).collect()
+        let in_compact = clocks.iter().filter(|(module, _)| Arc::ptr_eq(module, compact));
+        let entries: Vec<Bounded<'_>> = in_compact.filter_map(|(_, clock)| *clock.as_ref().ok()?).collect();
+        let together = if entries.is_empty() { None } else { compact.clocked(&entries).ok() };
+        let mut systems = Vec::new();
+        for (item, (module, clock)) in items.iter().zip(clocks) {
+            systems.push(match (clock, together.as_ref().filter(|_| Arc::ptr_eq(module, compact))) {
+                (Err(_), _) => None,
+                (Ok(None), _) => item.definition.and_then(|id| system_in(module, id)),
+                (Ok(Some((id, _))), Some(clocked)) => system_in(clocked, id),
+                (Ok(Some(entry)), None) => {
+                    module.clocked(&[entry]).ok().and_then(|clocked| system_in(&clocked, entry.0))
+                }
+            });
+        }
+        systems
+    }
+
+    /// The module with its best proof, if that needs no clock. Otherwise the one whose calls its cost counts.
+    fn module_to_clock(&self, item: &Item) -> Result<&Arc<Module>, Error> {
+        let best = self.proof_of(item)?;
+        if item.definition.is_some_and(|id| system_in(best, id).is_some()) {
+            return Ok(best);
+        }
+        Ok(self.judged_code(item).module.as_ref().unwrap_or(best))
     }
 
     /// The bound that the clock of `item` is made from, `None` if it needs no clock, or why it can have none.
@@ -73,9 +92,5 @@ impl Analysed {
 
 /// The system of a definition, if it is `CB` or `CNB`.
 fn system_in(module: &Module, id: DefId) -> Option<System> {
-    match Condition::ALL.map(|condition| module.checked.verdict(id.root()).holds(condition)) {
-        [true, true, true] => Some(System::Cb),
-        [true, true, false] => Some(System::Cnb),
-        _ => None,
-    }
+    Some(System::of_proof(module, id)).filter(|&system| system <= System::Cnb)
 }

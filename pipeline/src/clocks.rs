@@ -41,7 +41,8 @@ pub struct ClockCheck {
 impl Analysed {
     /// `None` if `entries` reach no call of a clocked form from outside `std`.
     pub fn clock_check(&self, entries: &[&Item], engine: Engine) -> Result<Option<ClockCheck>, Error> {
-        let Some(module) = self.module() else { return Ok(None) };
+        let code = if let [_] = entries { self.best_code(entries)[0] } else { self.compact() };
+        let Some(module) = &code.module else { return Ok(None) };
         let entries: Vec<FuncId> = entries.iter().map(|entry| entry.function).collect();
         let Some((mut program, sites)) = probes::translate(module, self.sources(), &entries) else {
             return Ok(None);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cbcc_backend::Interpreter;
-use cbcc_frontend::{DefId, Module, NodeId};
+use cbcc_frontend::{Module, NodeId};
 use cbcc_ir::{Groups, Optimisations};
 use cbcc_runtime::abi::Evaluation;
 use cbcc_runtime::{Limits, Number, Oracles, Stop};
@@ -31,8 +31,8 @@ enum Code {
     #[cfg(feature = "native")]
     Jit(Box<cbcc_backend::Jit>),
     Interp(Box<Interpreter>),
-    /// The roots of the entries' coderivations.
-    Proof(Arc<Module>, Vec<NodeId>),
+    /// Each entry's coderivation, and its root there.
+    Proof(Vec<(Arc<Module>, NodeId)>),
 }
 
 impl Analysed {
@@ -46,13 +46,14 @@ impl Analysed {
         if engine != Engine::Proof {
             return Executable::new(&self.lower(entries, enabled, false)?, engine);
         }
-        let roots = entries.iter().filter_map(|item| item.definition).map(DefId::root).collect();
-        Ok(Executable(Code::Proof(self.proofs()?.clone(), roots)))
+        self.proofs()?;
+        let proofs = entries.iter().filter_map(|item| self.best_proof(item));
+        Ok(Executable(Code::Proof(proofs.map(|(module, id)| (module.clone(), id.root())).collect())))
     }
 
     /// An interpreter for exactly the IR that the bounds speak of, whose count of calls they bound.
     pub fn counter(&self, entry: &Item) -> Interpreter {
-        let (program, entries) = self.ir().reachable(&[entry.function]);
+        let (program, entries) = self.judged_code(entry).ir.reachable(&[entry.function]);
         Interpreter::new(&program, &Groups::of(&program), &entries)
     }
 }
@@ -84,8 +85,9 @@ impl Executable {
             #[cfg(feature = "native")]
             Code::Jit(jit) => jit.call(entry, arguments, limits, oracles)?,
             Code::Interp(interpreter) => interpreter.call(entry, arguments, limits, oracles)?.0,
-            Code::Proof(module, roots) => {
-                cbcc_frontend::evaluate(&module.checked, roots[entry], arguments, limits, oracles)?
+            Code::Proof(proofs) => {
+                let (module, root) = &proofs[entry];
+                cbcc_frontend::evaluate(&module.checked, *root, arguments, limits, oracles)?
             }
         };
         debug_assert_eq!(evaluation.leaked, 0, "a string leaked");

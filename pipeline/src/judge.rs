@@ -51,22 +51,14 @@ impl Analysed {
 
     /// The class of its running time: the better of what its system guarantees and what the analysis proves.
     pub fn complexity(&self, item: &Item) -> Complexity {
-        let guaranteed = match self.system(item) {
-            System::Cb => Complexity::Polynomial,
-            System::Cnb => Complexity::Elementary,
-            System::Progressing => Complexity::Total,
-            System::Regular => Complexity::Unknown,
-        };
-        guaranteed.min(self.cost(item).growth.into())
+        let proof_of_code = self.judged_code(item).module.as_ref().zip(item.definition);
+        let system =
+            proof_of_code.map_or_else(|| self.system(item), |(module, id)| System::of_proof(module, id));
+        system.guarantee().min(self.cost(item).growth.into())
     }
 
     fn system(&self, item: &Item) -> System {
-        match Condition::ALL.map(|condition| self.holds(item, condition) == Some(true)) {
-            [true, true, true] => System::Cb,
-            [true, true, false] => System::Cnb,
-            [true, false, _] => System::Progressing,
-            [false, ..] => System::Regular,
-        }
+        System::of(Condition::ALL.map(|condition| self.holds(item, condition) == Some(true)))
     }
 
     /// Why a definition does not meet `requirement`, or `None` if it does.

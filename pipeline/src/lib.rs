@@ -11,6 +11,7 @@
 //! without the feature `native` it can run anywhere, a browser included.
 
 mod analysed;
+mod bitwise;
 mod clocked;
 mod clocks;
 mod error;
@@ -19,6 +20,7 @@ mod flaws;
 mod judge;
 mod loading;
 mod lowered;
+mod reading;
 mod render;
 mod report;
 mod shortfalls;

@@ -1,5 +1,6 @@
 //! The second stage: the optimised IR of some entries, and nothing that they do not reach.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use cbcc_ir::{FuncId, Groups, Optimisations, Program, passes};
@@ -24,12 +25,29 @@ impl Analysed {
         enabled: Optimisations,
         keep_names: bool,
     ) -> Result<Lowered, Error> {
-        let entries: Vec<FuncId> = entries.iter().map(|item| item.function).collect();
+        let (ir, entries) = self.ir_to_run(entries);
         let is_kept = |id: FuncId| {
             let item = self.items().get(id.index());
             keep_names && item.is_some_and(|item| !self.sources().is_std(item.span.file))
         };
-        Lowered::new(self.ir(), &entries, enabled, is_kept)
+        Lowered::new(&ir, &entries, enabled, is_kept)
+    }
+
+    /// A program that has the best code of each of `entries`, and their functions in it.
+    fn ir_to_run(&self, entries: &[&Item]) -> (Cow<'_, Program>, Vec<FuncId>) {
+        let readings = self.best_code(entries);
+        let first = readings.first().copied().unwrap_or(self.compact());
+        let (mut ir, mut start) = (Cow::Borrowed(&first.ir), None);
+        let mut functions = Vec::new();
+        for (item, reading) in entries.iter().zip(readings) {
+            let start = if std::ptr::eq(reading, first) {
+                0
+            } else {
+                *start.get_or_insert_with(|| ir.to_mut().append(&reading.ir))
+            };
+            functions.push(FuncId::from_u32(start + item.function.as_u32()));
+        }
+        (ir, functions)
     }
 }
 

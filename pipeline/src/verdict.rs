@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use cbcc_frontend::{Condition, DefId, Module};
 use cbcc_ir::bounds::Growth;
 
 /// What has been proved about a definition and everything that it reaches.
@@ -85,6 +86,32 @@ pub enum Requirement {
     Polynomial,
     /// It is proved to run in polynomial space.
     PolynomialSpace,
+}
+
+impl System {
+    /// `holds` is in the order of [`Condition::ALL`].
+    pub(crate) fn of(holds: [bool; 3]) -> Self {
+        match holds {
+            [true, true, true] => Self::Cb,
+            [true, true, false] => Self::Cnb,
+            [true, false, _] => Self::Progressing,
+            [false, ..] => Self::Regular,
+        }
+    }
+
+    pub(crate) fn of_proof(module: &Module, id: DefId) -> Self {
+        Self::of(Condition::ALL.map(|condition| module.checked.verdict(id.root()).holds(condition)))
+    }
+
+    /// The class that all its proofs are in.
+    pub(crate) fn guarantee(self) -> Complexity {
+        match self {
+            Self::Cb => Complexity::Polynomial,
+            Self::Cnb => Complexity::Elementary,
+            Self::Progressing => Complexity::Total,
+            Self::Regular => Complexity::Unknown,
+        }
+    }
 }
 
 impl fmt::Display for System {

@@ -42,7 +42,7 @@ fn native(program: &Analysed, entry: &Item, options: &Emit, kind: Listing) -> Re
 }
 
 fn proof_view(program: &Analysed, entry: &Item, options: &Emit) -> Result<String> {
-    let module = if options.clocked { program.clocked(entry)? } else { program.proofs()?.clone() };
+    let module = if options.clocked { program.clocked(entry)? } else { program.proof_of(entry)?.clone() };
     let id = entry.definition.expect("an item of a module has a definition");
     let expanded = options.paper.then(|| module.in_paper_rules(id)).transpose().map_err(|TooLarge(limit)| {
         let name = &entry.name;

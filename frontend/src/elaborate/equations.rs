@@ -8,7 +8,10 @@
 //! Each function has one proof, about the size of its text. Derived rules make that possible: they test
 //! and shorten an argument where it stands, so that the proof need remember none of its bits. Where that
 //! proof falls short, `refine` tries again with more of them.
+//!
+//! Equations that are written with bits alone can also have a `bitwise` proof, which remembers them all.
 
+mod bitwise;
 mod body;
 mod calls;
 mod context;
@@ -22,6 +25,7 @@ mod rows;
 mod terms;
 mod unfold;
 
+pub(super) use bitwise::OnBits;
 use body::Function;
 pub(super) use resolve::resolve;
 use rustc_hash::FxHashMap;

@@ -84,7 +84,7 @@ impl Groups {
     /// Finds and classifies the groups of a well-formed program.
     pub fn of(program: &Program) -> Self {
         let ids: Vec<FuncId> = program.functions.keys().collect();
-        let components = graph::components(ids.len(), call_edges(program));
+        let components = graph::components(ids.len(), program.call_edges());
         let mut groups = Self { list: PrimaryMap::new(), homes: vec![(GroupId(0), 0); ids.len()] };
         for (group, component) in (0..).map(GroupId).zip(&components) {
             for (member, &function) in component.iter().enumerate() {
@@ -294,11 +294,4 @@ impl RecursiveCall {
             || format!("it passes `{}` a safe argument that is not a prefix of one of its own", callee.name);
         safe.contains(&Source::Computed).then(|| (Kind::Nested, reason()))
     }
-}
-
-/// The call graph, by the indices of functions.
-pub(crate) fn call_edges(program: &Program) -> impl Iterator<Item = (usize, usize)> {
-    program.functions.iter().flat_map(|(id, function)| {
-        function.body.callees().into_iter().map(move |callee| (id.index(), callee.index()))
-    })
 }

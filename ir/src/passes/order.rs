@@ -1,6 +1,5 @@
 //! Which functions are in use, and the order that passes take them in.
 
-use crate::analysis::groups;
 use crate::{FuncId, Function, Op, Program, Var, graph};
 
 pub(super) fn defined(program: &Program) -> Vec<FuncId> {
@@ -11,10 +10,7 @@ pub(super) fn defined(program: &Program) -> Vec<FuncId> {
 pub(super) fn callees_first(program: &Program) -> Vec<FuncId> {
     let ids: Vec<FuncId> = program.functions.keys().collect();
     let roots = defined(program).into_iter().map(FuncId::index);
-    graph::postorder(ids.len(), groups::call_edges(program), roots)
-        .into_iter()
-        .map(|index| ids[index])
-        .collect()
+    graph::postorder(ids.len(), program.call_edges(), roots).into_iter().map(|index| ids[index]).collect()
 }
 
 /// Those of them that have a primitive.

@@ -1,5 +1,7 @@
 //! Whether each of the three conditions holds, and why not: from the kernel, or for `.cbir` from the IR.
 
+use std::sync::Arc;
+
 use cbcc_frontend::{Code, Condition, Diagnostic, Status};
 use cbcc_ir::Kind;
 
@@ -9,7 +11,7 @@ use crate::flaws::{Flaw, shifts_by_a_number};
 impl Analysed {
     /// `None` if the check ran out of budget.
     pub(super) fn holds(&self, item: &Item, condition: Condition) -> Option<bool> {
-        match self.module().zip(item.definition) {
+        match self.best_proof(item) {
             Some((module, id)) => match module.checked.verdict(id.root()).status(condition) {
                 Status::Undecided(_) => None,
                 status => Some(status == Status::Holds),
@@ -23,8 +25,13 @@ impl Analysed {
 
     /// `None` if the condition holds.
     pub(super) fn explain(&self, item: &Item, condition: Condition) -> Option<Diagnostic> {
-        if let Some((module, id)) = self.module().zip(item.definition) {
-            return cbcc_frontend::explain(module, self.sources(), id, condition);
+        if let Some(((module, id), compact)) = self.best_proof(item).zip(self.module()) {
+            let best = cbcc_frontend::explain(module, self.sources(), id, condition)?;
+            if Arc::ptr_eq(module, compact) {
+                return Some(best);
+            }
+            // A compact proof is nearer to the text, so it tells the fault better.
+            return cbcc_frontend::explain(compact, self.sources(), id, condition).or(Some(best));
         }
         let (group, code) = self.flaw(item, condition)?;
         let group = &self.groups().list[group];

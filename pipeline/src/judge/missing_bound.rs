@@ -1,4 +1,6 @@
 //! Tells why a definition has no better class: which value is at fault, where, and what is known of it.
+//!
+//! It speaks of the compact reading, whose class is never better than the verdict's.
 
 use cbcc_frontend::{Code, Diagnostic, FileId, Form, Span};
 use cbcc_ir::bounds::{Bound, Change, Obstacle, Passed, Reason};
@@ -63,7 +65,7 @@ impl Analysed {
 
     /// Follows calls of functions that are themselves worse than `wanted`, as far as the user's own text goes.
     fn obstacle(&self, item: &Item, wanted: Complexity) -> Option<&Obstacle> {
-        let costs = self.costs(item);
+        let costs = self.costs_in(self.compact(), item);
         let mut obstacle = costs.get(item.function)?.obstacle.as_ref()?;
         while let Reason::Calls { callee, .. } = obstacle.reason
             && let Some(cost) = costs.get(callee).filter(|cost| Complexity::from(cost.growth) > wanted)
@@ -160,7 +162,7 @@ impl Analysed {
             ),
             Reason::Calls { callee, long_argument: None } => {
                 let formula = |bound: &Bound| bound.formula(self.ir(), *callee);
-                let length = self.costs(item).get(*callee).and_then(|cost| cost.length.as_ref()).filter(|length| length.degree().is_none());
+                let length = self.costs_in(self.compact(), item).get(*callee).and_then(|cost| cost.length.as_ref()).filter(|length| length.degree().is_none());
                 let signature = cbcc_ir::text::signature(&self.ir().functions[*callee]);
                 fault(
                     "this costs too much on the arguments that it can get".into(),

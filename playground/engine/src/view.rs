@@ -48,7 +48,7 @@ impl View {
         if self.kind == Kind::Ir {
             return Ok(Viewed { text: ir(program, entry)?, linked: None, fault: None });
         }
-        let module = if self.clocked { program.clocked(entry)? } else { program.proofs()?.clone() };
+        let module = if self.clocked { program.clocked(entry)? } else { program.proof_of(entry)?.clone() };
         let id = entry.definition.expect("an item of a module has a definition");
         let (text, linked) = self.write(&module, id).map_err(|TooLarge(limit)| {
             Refusal(format!("this view of `{}` is past the limit of {limit} rule applications", entry.name))

@@ -1,6 +1,6 @@
 //! A function's body once its names are resolved: variables are numbers, and patterns are tests.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
@@ -13,8 +13,8 @@ use crate::{DefId, Span, deeper};
 pub(in crate::elaborate) struct Function {
     /// The definitions that it calls by name.
     pub callees: Vec<DefId>,
-    /// Variables are numbered from 0, the parameters first.
-    pub(super) variables: usize,
+    /// By variable, whether the body mentions it. The parameters come first.
+    pub(super) is_used: Vec<bool>,
     pub(super) body: Expr,
 }
 
@@ -26,7 +26,7 @@ pub(super) struct Expr {
 }
 
 pub(super) enum Kind {
-    Number(Rc<BigUint>),
+    Number(Arc<BigUint>),
     Variable(usize),
     /// A bit, and the number that it is appended to.
     Succ(Box<[Expr; 2]>),
@@ -62,7 +62,7 @@ pub(super) struct Arm {
 
 impl Kind {
     pub fn number(number: impl Into<BigUint>) -> Self {
-        Self::Number(Rc::new(number.into()))
+        Self::Number(Arc::new(number.into()))
     }
 }
 

@@ -4,7 +4,7 @@
 //! slot is shortened by `drop`. That is no progress, since the argument may be 0. So where a test has shown
 //! that it is not, the first bit goes by a `cond_box` whose case for 0 is never taken.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
@@ -20,7 +20,7 @@ enum Passing {
     /// A root's slot becomes it, and loses so many bits.
     Move(Root, usize),
     /// It is made once the other slots have gone.
-    Constant(Rc<BigUint>),
+    Constant(Arc<BigUint>),
     Done,
 }
 
@@ -175,7 +175,7 @@ impl Prover<'_> {
             Atom::Const(ref number) => return Ok(Passing::Constant(number.clone())),
             Atom::Place(root, depth) => (root, depth),
         };
-        let zero = Passing::Constant(Rc::default());
+        let zero = Passing::Constant(Arc::default());
         match (scope.held(root), self.terms.field(root), on_cycle) {
             (None, Some(Field { of, depth: start, width }), _) => {
                 let field = Field { of, depth: start + depth, width: width.saturating_sub(depth) };

@@ -18,6 +18,8 @@ use crate::{NodeId, Prefix, Rule, Span};
 pub(super) enum Slot {
     /// What tests have left of a root.
     Root(Root),
+    /// In a bitwise proof, a safe copy of a root, for tests that must not consume it.
+    Copy(Root),
     /// The argument at this position of the call being made.
     Argument(usize),
 }

@@ -16,7 +16,7 @@
 mod example;
 mod search;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use cbcc_ir::graph;
 use num_bigint::BigUint;
@@ -35,7 +35,7 @@ pub(super) enum Decision {
         subject: usize,
         depth: usize,
         width: Option<usize>,
-        value: Rc<BigUint>,
+        value: Arc<BigUint>,
         next: [usize; 2],
         span: Span,
     },

@@ -8,7 +8,7 @@
 //!   bit off, where that bit is the last and no later step needs it.
 //! - A prefix reaches a recursive call along its argument's own thread: see `calls`.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -174,7 +174,7 @@ struct Test {
     root: Root,
     depth: usize,
     dropped: usize,
-    constant: Option<Rc<BigUint>>,
+    constant: Option<Arc<BigUint>>,
     arms: Vec<TermId>,
     span: Span,
 }

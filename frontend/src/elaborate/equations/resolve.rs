@@ -53,7 +53,9 @@ pub(in crate::elaborate) fn resolve(
             }
         }
     };
-    Function { callees: resolver.callees, variables: resolver.variables.count(), body }
+    let is_used =
+        (0..resolver.variables.count()).map(|variable| resolver.variables.is_used(variable)).collect();
+    Function { callees: resolver.callees, is_used, body }
 }
 
 /// An expression, and what each of its components depends on.

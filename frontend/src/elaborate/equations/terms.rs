@@ -5,7 +5,7 @@
 //! thing share a subproof. Each term records what it [needs](Need) of the roots that are free in it.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -35,7 +35,7 @@ pub(super) struct Body {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Atom {
-    Const(Rc<BigUint>),
+    Const(Arc<BigUint>),
     /// A root less so many bits.
     Place(Root, usize),
 }
@@ -53,7 +53,7 @@ pub(super) enum Term {
     Test {
         root: Root,
         depth: usize,
-        constant: Option<Rc<BigUint>>,
+        constant: Option<Arc<BigUint>>,
         arms: Vec<TermId>,
         span: Span,
     },
@@ -148,7 +148,7 @@ impl Term {
 
 impl Atom {
     pub fn constant(number: impl Into<BigUint>) -> Self {
-        Self::Const(Rc::new(number.into()))
+        Self::Const(Arc::new(number.into()))
     }
 
     pub fn is_zero(&self) -> bool {

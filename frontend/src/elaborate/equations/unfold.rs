@@ -8,7 +8,7 @@ mod facts;
 mod operators;
 mod recursion;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
@@ -27,7 +27,7 @@ pub(super) fn unfold(functions: &Functions<'_>, id: DefId) -> Build<Body> {
     let (function, sequent) = (&functions.resolved[&id], functions.definitions.list[id].sequent);
     let arity = sequent.arity();
     let mut values: Vec<Atom> = (0..arity).map(|root| Atom::Place(root, 0)).collect();
-    values.resize(function.variables, Atom::constant(0_u8));
+    values.resize(function.is_used.len(), Atom::constant(0_u8));
     let mut unfolder = Unfolder {
         functions,
         id,
@@ -234,7 +234,7 @@ impl<'a> Unfolder<'a> {
     fn equal(
         &mut self,
         tested: &Atom,
-        value: &Rc<BigUint>,
+        value: &Arc<BigUint>,
         span: Span,
         mut arm: impl FnMut(&mut Self, usize) -> Build<TermId>,
     ) -> Build<TermId> {

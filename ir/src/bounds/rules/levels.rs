@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Ledger, Refused};
 use crate::bounds::formula::{Measure, Polynomial};
-use crate::bounds::recurrence::{CallId, InstanceId, Part, Quantity};
+use crate::bounds::recurrence::{CallId, InstanceId, Part, Quantity, Threads};
 use crate::graph;
 
 /// Some normal or safe parameters of each instance, and what their total does.
@@ -132,14 +132,15 @@ impl Ledger<'_> {
         let mut is_strict = guarded.is_some();
         let guarded = guarded.unwrap_or_default();
         unused.retain(|param| !guarded.contains(param));
-        for param in ranking.params_of(call.to).filter(|param| !guarded.contains(param)) {
-            let threads = call.threads(param, measure);
-            if !threads.is_zero {
-                let &(source, falls) =
-                    threads.sources.iter().find(|(source, _)| unused.contains(source)).ok_or(Refused)?;
-                unused.retain(|&other| other != source);
-                is_strict |= falls;
-            }
+        let passed = ranking.params_of(call.to).filter(|param| !guarded.contains(param));
+        let args: Vec<&Threads> =
+            passed.map(|param| call.threads(param, measure)).filter(|threads| !threads.is_zero).collect();
+        for (threads, source) in args.iter().zip(assign_sources(&args, &unused)) {
+            let is_assigned =
+                |&&(param, _): &&(usize, bool)| Some(param) == source && unused.contains(&param);
+            let &(source, falls) = threads.sources.iter().find(is_assigned).ok_or(Refused)?;
+            unused.retain(|&other| other != source);
+            is_strict |= falls;
         }
         Ok(is_strict || unused.into_iter().any(|param| site.floors.at(param, measure) > 0))
     }
@@ -272,4 +273,15 @@ impl Ledger<'_> {
             level.rankings.iter().map(|(ranking, strict)| (ranking, strict.as_slice(), count.as_ref()))
         })
     }
+}
+
+/// For as many of `args` as can have one, a source among `params` that no other has.
+///
+/// A constant is at most any parameter that is long enough, so the first that fits it may be the only one that
+/// fits another argument.
+fn assign_sources(args: &[&Threads], params: &[usize]) -> Vec<Option<usize>> {
+    let sources = |threads: &&Threads| {
+        threads.sources.iter().map(|&(source, _)| source).filter(|source| params.contains(source)).collect()
+    };
+    graph::assignment(&args.iter().map(sources).collect::<Vec<_>>())
 }

@@ -1,7 +1,7 @@
 //! The search through the states of a match.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
@@ -202,7 +202,7 @@ impl<'a> Search<'a> {
         }
         let next = [self.number(Some(different), Some((here, 0))), self.number(same, Some((here, 1)))];
         let width = (!is_whole).then_some(range.len());
-        Decision::Equal { subject, depth: range.start, width, value: Rc::new(value), next, span }
+        Decision::Equal { subject, depth: range.start, width, value: Arc::new(value), next, span }
     }
 
     /// The state once `known` holds of `subject`, where `bit` gives the bits that have just been seen.

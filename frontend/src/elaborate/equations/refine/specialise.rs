@@ -6,7 +6,7 @@
 //! Each step gives a term with the same value on all arguments that the [`State`] allows. A local that makes
 //! no recursive call is computed only on the paths that need it, so that its cut lies on no other cycle.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
@@ -169,7 +169,7 @@ impl Specialiser<'_, '_> {
         &mut self,
         id: TermId,
         (root, depth): (Root, usize),
-        number: &Rc<BigUint>,
+        number: &Arc<BigUint>,
         arms: [TermId; 2],
         state: &State,
     ) -> Option<TermId> {

@@ -1,7 +1,7 @@
 //! What is known at one point of a path through an instance.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
@@ -16,7 +16,7 @@ pub(super) struct State {
     /// By root of the instance.
     known: BTreeMap<Root, Knowledge>,
     /// The constants that arguments or tested values are known to begin with.
-    given: BTreeSet<Rc<BigUint>>,
+    given: BTreeSet<Arc<BigUint>>,
 }
 
 impl State {
@@ -33,7 +33,7 @@ impl State {
     }
 
     pub fn with(mut self, root: Root, known: Knowledge) -> Self {
-        self.given.extend(known.top().filter(|top| length(top) > 0).map(Rc::new));
+        self.given.extend(known.top().filter(|top| length(top) > 0).map(Arc::new));
         if known != Knowledge::NONE {
             self.known.insert(root, known);
         }
@@ -52,7 +52,7 @@ impl State {
     /// Whether `number` is a prefix of something that the path has met. Only such a constant gets an
     /// instance, so a counter does not get one for each of its values.
     pub fn has_met(&self, number: &BigUint) -> bool {
-        let extends = |top: &Rc<BigUint>| {
+        let extends = |top: &Arc<BigUint>| {
             length(top).checked_sub(length(number)).is_some_and(|extra| &**top >> extra == *number)
         };
         length(number) == 0 || self.given.iter().any(extends)

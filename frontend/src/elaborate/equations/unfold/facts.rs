@@ -1,6 +1,6 @@
 //! What the enclosing patterns and conditions have shown about roots.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
@@ -21,7 +21,7 @@ pub(super) enum Claim<'a> {
     Matches(&'a Row, Vec<usize>),
     /// It has at least so many bits.
     Least(usize),
-    Is(Rc<BigUint>),
+    Is(Arc<BigUint>),
 }
 
 impl<'a> Unfolder<'a> {

@@ -1,0 +1,162 @@
+//! Gives equations on bits the better of their two readings, the compact one and the bitwise one.
+//!
+//! Both compute the same function, so each thing is taken from the reading that serves it best, and from the
+//! compact one on a tie.
+//!
+//! - The *proof* is the bitwise one if that meets a further condition, or reaches fewer oracles.
+//! - The *code* is the bitwise one if its class or its degree is lower. The bounds on calls and memory are
+//!   those of the code, so every engine must run the code that was chosen here.
+//! - A bound on the result's length holds of the function, whichever code runs.
+
+use std::cell::OnceCell;
+use std::cmp::Ordering;
+use std::sync::{Arc, OnceLock};
+
+use cbcc_frontend::{Condition, DefId, Form, Module};
+use cbcc_ir::bounds::{Bound, Cost, Costs};
+use cbcc_ir::{FuncId, graph};
+
+use crate::analysed::{Analysed, Item};
+use crate::reading::Reading;
+use crate::verdict::{Complexity, System};
+
+/// A class, a degree of time, and a number of oracles. The best is the least.
+type Rank = (Complexity, u64, usize);
+
+const BEST_RANK: Rank = (Complexity::Polynomial, 0, 0);
+
+/// The costs of some definitions in either reading.
+type CostsIn<'a, 'c> = &'a dyn Fn(&'c Reading) -> &'c Costs;
+
+/// What has been chosen for one definition.
+#[derive(Default)]
+pub(crate) struct Choice {
+    runs_bitwise: OnceLock<bool>,
+    /// Its cost, where the bound on length is from the reading that does not run.
+    cost: OnceLock<Box<Cost>>,
+}
+
+impl Analysed {
+    /// The module with the proof of a definition that its verdict speaks of.
+    pub(crate) fn best_proof(&self, item: &Item) -> Option<(&Arc<Module>, DefId)> {
+        let (compact, id) = self.module().zip(item.definition)?;
+        let (verdict, oracles) = (compact.checked.verdict(id.root()), oracle_count(compact, id));
+        let gains = |bitwise: &&Arc<Module>| {
+            let other = bitwise.checked.verdict(id.root());
+            Condition::ALL.into_iter().any(|condition| other.holds(condition) && !verdict.holds(condition))
+                || System::of_proof(bitwise, id) == System::of_proof(compact, id)
+                    && oracle_count(bitwise, id) < oracles
+        };
+        if verdict.all_hold() && oracles == 0 {
+            return Some((compact, id));
+        }
+        let bitwise = self.bitwise_reading(item).and_then(|reading| reading.module.as_ref());
+        Some((bitwise.filter(gains).unwrap_or(compact), id))
+    }
+
+    /// For each of `entries`, the reading whose IR is to be run.
+    pub(crate) fn best_code(&self, entries: &[&Item]) -> Vec<&Reading> {
+        let concerned = entries.iter().filter(|item| self.has_bitwise_proof(item));
+        let roots: Vec<FuncId> = concerned.map(|item| item.function).collect();
+        let [compact_costs, bitwise_costs] = [OnceCell::new(), OnceCell::new()];
+        let mut readings = Vec::new();
+        for item in entries {
+            let is_bitwise = self.choice(item).runs_bitwise.get_or_init(|| {
+                self.should_run_bitwise(item, &|reading| {
+                    let costs = if self.is_compact(reading) { &compact_costs } else { &bitwise_costs };
+                    costs.get_or_init(|| reading.costs_of(&roots))
+                })
+            });
+            readings.push(self.bitwise_reading_if(*is_bitwise, item));
+        }
+        readings
+    }
+
+    /// As [`Analysed::best_code`], by the costs of all that is in focus.
+    pub(crate) fn judged_code(&self, item: &Item) -> &Reading {
+        let choose = || self.should_run_bitwise(item, &|reading| self.costs_in(reading, item));
+        self.bitwise_reading_if(*self.choice(item).runs_bitwise.get_or_init(choose), item)
+    }
+
+    /// What the analysis proves about a definition's cost.
+    pub fn cost(&self, item: &Item) -> &Cost {
+        let cost_in = |reading| cost_of(self.costs_in(reading, item), item);
+        let code = self.judged_code(item);
+        let cost = cost_in(code);
+        if cost.length.as_ref().is_none_or(|length| length.degree() == Some(0)) {
+            return cost;
+        }
+        let other = if self.is_compact(code) { self.bitwise_reading(item) } else { Some(self.compact()) };
+        let is_shorter = |other: &&Cost| {
+            degree(other.length.as_ref()) < degree(cost.length.as_ref())
+                && other.oracles.iter().all(|oracle| cost.oracles.contains(oracle))
+        };
+        match other.map(cost_in).filter(is_shorter) {
+            Some(other) => self
+                .choice(item)
+                .cost
+                .get_or_init(|| Box::new(Cost { length: other.length.clone(), ..cost.clone() })),
+            None => cost,
+        }
+    }
+
+    fn should_run_bitwise<'c>(&'c self, item: &Item, costs: CostsIn<'_, 'c>) -> bool {
+        let Some((module, id)) = self.module().zip(item.definition).filter(|_| self.has_bitwise_proof(item))
+        else {
+            return false;
+        };
+        let order = self.compare_code(item, costs);
+        if module.definitions[id].form != Form::Test || order.is_ne() {
+            return order.is_lt();
+        }
+        // Any cost is a constant for a closed expression, so it follows the definitions that it uses.
+        let orders: Vec<Ordering> =
+            self.items_reached(item).into_iter().map(|callee| self.compare_code(callee, costs)).collect();
+        orders.contains(&Ordering::Less) && !orders.contains(&Ordering::Greater)
+    }
+
+    /// How the bitwise code of a definition compares with the compact. `Equal` if there is nothing to gain.
+    fn compare_code<'c>(&'c self, item: &Item, costs: CostsIn<'_, 'c>) -> Ordering {
+        let compare = || {
+            let compact =
+                rank(self.compact(), costs(self.compact()), item).filter(|&rank| rank != BEST_RANK)?;
+            let bitwise = self.bitwise_reading(item)?;
+            Some(rank(bitwise, costs(bitwise), item)?.cmp(&compact))
+        };
+        compare().unwrap_or(Ordering::Equal)
+    }
+
+    fn items_reached(&self, item: &Item) -> Vec<&Item> {
+        let ir = self.ir();
+        let reached = graph::postorder(ir.functions.len(), ir.call_edges(), [item.function.index()]);
+        reached.into_iter().filter_map(|index| self.items().get(index)).collect()
+    }
+
+    fn bitwise_reading_if(&self, is_wanted: bool, item: &Item) -> &Reading {
+        is_wanted.then(|| self.bitwise_reading(item)).flatten().unwrap_or(self.compact())
+    }
+
+    fn is_compact(&self, reading: &Reading) -> bool {
+        std::ptr::eq(reading, self.compact())
+    }
+}
+
+/// `None` if the definition is not among `costs`.
+fn rank(reading: &Reading, costs: &Costs, item: &Item) -> Option<Rank> {
+    let ((module, id), cost) = (reading.module.as_ref().zip(item.definition)?, costs.get(item.function)?);
+    let complexity = System::of_proof(module, id).guarantee().min(cost.growth.into());
+    Some((complexity, degree(cost.calls.as_ref()), oracle_count(module, id)))
+}
+
+fn cost_of<'a>(costs: &'a Costs, item: &Item) -> &'a Cost {
+    costs.get(item.function).expect("the item is among the roots")
+}
+
+/// The greatest number stands for no degree.
+fn degree(bound: Option<&Bound>) -> u64 {
+    bound.and_then(Bound::degree).unwrap_or(u64::MAX)
+}
+
+fn oracle_count(module: &Module, id: DefId) -> usize {
+    if module.oracles.is_empty() { 0 } else { module.oracles_reached(id).len() }
+}
