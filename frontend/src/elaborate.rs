@@ -47,6 +47,8 @@ pub struct Module {
     pub(crate) std: Option<FileId>,
     /// Whether [`Module::in_paper_rules`] made it.
     pub(crate) is_expanded: bool,
+    /// Whether [`Module::bitwise`] made it.
+    is_bitwise: bool,
     on_bits: Arc<OnBits>,
     /// By node.
     pub(crate) origins: Vec<Origin>,
@@ -69,7 +71,12 @@ impl Module {
     pub fn bitwise(&self) -> Self {
         let mut builder = self.builder();
         self.on_bits.prove(&self.definitions, &mut builder);
-        self.with(builder)
+        Self { is_bitwise: true, ..self.with(builder) }
+    }
+
+    /// Whether [`Module::bitwise`] made it.
+    pub fn is_bitwise(&self) -> bool {
+        self.is_bitwise
     }
 
     /// The same program, with the paper's rules alone in all that `entry` reaches.
@@ -174,6 +181,7 @@ pub fn load_with(
         expression,
         std: files.std,
         is_expanded: false,
+        is_bitwise: false,
         on_bits: Arc::new(on_bits),
         origins,
         landmarks,

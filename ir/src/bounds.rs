@@ -35,11 +35,19 @@ pub struct Costs {
 impl Costs {
     /// Analyses `roots` and what they reach.
     pub fn of(program: &Program, groups: &Groups, roots: &[FuncId]) -> Self {
-        let (meanings, entries) =
-            (Meanings::reached_from(program, groups, roots), entries(program, groups, roots));
+        Self::given(program, groups, roots, &Meanings::reached_from(program, groups, roots))
+    }
+
+    /// The same in about half the time, without proving meanings. Its bounds on memory do not hold of optimised code.
+    pub fn sketch(program: &Program, groups: &Groups, roots: &[FuncId]) -> Self {
+        Self::given(program, groups, roots, &Meanings::none(program))
+    }
+
+    fn given(program: &Program, groups: &Groups, roots: &[FuncId], meanings: &Meanings) -> Self {
+        let entries = entries(program, groups, roots);
         let mut summaries: Vec<Option<Summary>> = vec![None; program.functions.len()];
         for group in groups.list.values().filter(|group| group.members.iter().any(|id| entries[id.index()])) {
-            let context = Context { program, groups, meanings: &meanings, summaries: &summaries };
+            let context = Context { program, groups, meanings, summaries: &summaries };
             for (id, summary) in solve::summaries(context, group, &entries) {
                 summaries[id.index()] = Some(summary);
             }

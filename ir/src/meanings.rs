@@ -41,6 +41,12 @@ impl Meanings {
         Self::reached_from(program, groups, &program.functions.keys().collect::<Vec<_>>())
     }
 
+    /// As if no function had one.
+    pub fn none(program: &Program) -> Self {
+        let count = program.functions.len();
+        Self { statements: vec![None; count], exact: vec![None; count] }
+    }
+
     /// The meanings of `roots` and of all that they reach.
     pub fn reached_from(program: &Program, groups: &Groups, roots: &[FuncId]) -> Self {
         let count = program.functions.len();
@@ -51,7 +57,7 @@ impl Meanings {
                 pending.extend(program.functions[id].body.callees());
             }
         }
-        let mut meanings = Self { statements: vec![None; count], exact: vec![None; count] };
+        let mut meanings = Self::none(program);
         let zeros = zero_arguments(program, groups);
         let mut standings = vec![Standing::Plain; count];
         for group in groups.list.values().filter(|group| is_reached[group.members[0].index()]) {

@@ -51,11 +51,7 @@ const TURNS: usize = 6;
 /// Every function that the user defined stays, under its name, and no call becomes a primitive.
 pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
     let mut run = Run::new(program, "translation")?;
-    for _ in 0..2 {
-        run.pass("dead arguments", |program, _| dead_arguments::run(program))?;
-        run.pass("copies", |program, _| copies::run(program))?;
-        run.pass("inline helpers", inline_helpers)?;
-    }
+    run.clear_leftovers(Policy::HelpersAndForwarders)?;
     let mut shortcuts = Shortcuts::new(run.program);
     // Each may make an argument a constant, or leave one unused, and so make work for the others.
     for _ in 0..TURNS {
@@ -66,7 +62,7 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
             break;
         }
         run.pass("dead arguments", |program, _| dead_arguments::run(program))?;
-        run.pass("inline helpers", inline_helpers)?;
+        run.inline_helpers(Policy::HelpersAndForwarders)?;
     }
     run.pass("inline parts", |program, groups| {
         inline::against_branching(program, groups) && drop_unused_helpers(program)
@@ -80,6 +76,15 @@ pub fn normalise(program: &mut Program) -> Result<Groups, VerifyError> {
         }
     }
     run.pass("shortcuts", |program, groups| shortcuts.run(program, groups) && drop_unused_helpers(program))?;
+    Ok(run.groups)
+}
+
+/// As [`normalise`], for a translation of bitwise proofs. Those have a copy of a function for each constant
+/// already, and release 0.1.0 stated its bounds after just these passes.
+pub fn normalise_bitwise(program: &mut Program) -> Result<Groups, VerifyError> {
+    let mut run = Run::new(program, "translation")?;
+    run.clear_leftovers(Policy::Helpers)?;
+    run.prepare_tables()?;
     Ok(run.groups)
 }
 
@@ -148,6 +153,24 @@ impl<'a> Run<'a> {
             self.verify(name)?;
         }
         Ok(changed)
+    }
+
+    /// Removes what the structural rules and the sharing of subproofs have left.
+    fn clear_leftovers(&mut self, policy: Policy) -> Result<(), VerifyError> {
+        for _ in 0..2 {
+            self.pass("dead arguments", |program, _| dead_arguments::run(program))?;
+            self.pass("copies", |program, _| copies::run(program))?;
+            self.inline_helpers(policy)?;
+        }
+        Ok(())
+    }
+
+    /// It also simplifies each body, whether or not it inlines a call.
+    fn inline_helpers(&mut self, policy: Policy) -> Result<bool, VerifyError> {
+        self.pass("inline helpers", |program, groups| {
+            inline::run(program, groups, policy);
+            drop_unused_helpers(program)
+        })
     }
 
     /// Removes what would keep a branching recursion from having a table.
@@ -223,12 +246,6 @@ impl Optimiser<'_> {
 fn verified(program: &Program, pass: &str) -> Result<Groups, VerifyError> {
     verify(program)
         .map_err(|error| VerifyError { message: format!("after the pass `{pass}`, {error}"), ..error })
-}
-
-/// It also simplifies each body, whether or not it inlines a call.
-fn inline_helpers(program: &mut Program, groups: &Groups) -> bool {
-    inline::run(program, groups, Policy::Helpers);
-    drop_unused_helpers(program)
 }
 
 /// Returns `true`, since ids may have changed.

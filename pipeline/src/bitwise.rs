@@ -4,8 +4,8 @@
 //! compact one on a tie.
 //!
 //! - The *proof* is the bitwise one if that meets a further condition, or reaches fewer oracles.
-//! - The *code* is the bitwise one if its class or its degree is lower. The bounds on calls and memory are
-//!   those of the code, so every engine must run the code that was chosen here.
+//! - The *code* is the bitwise one if its class or its degree is lower, both with and without the proofs of
+//!   meanings. The bounds on calls and memory are those of the code, so every engine runs what is chosen here.
 //! - A bound on the result's length holds of the function, whichever code runs.
 
 use std::cell::OnceCell;
@@ -54,28 +54,40 @@ impl Analysed {
         Some((bitwise.filter(gains).unwrap_or(compact), id))
     }
 
-    /// For each of `entries`, the reading whose IR is to be run.
+    /// For each of `entries`, what [`Analysed::judged_code`] gives. A run waits for this, so the sketches go first.
     pub(crate) fn best_code(&self, entries: &[&Item]) -> Vec<&Reading> {
-        let concerned = entries.iter().filter(|item| self.has_bitwise_proof(item));
-        let roots: Vec<FuncId> = concerned.map(|item| item.function).collect();
-        let [compact_costs, bitwise_costs] = [OnceCell::new(), OnceCell::new()];
-        let mut readings = Vec::new();
-        for item in entries {
-            let is_bitwise = self.choice(item).runs_bitwise.get_or_init(|| {
-                self.should_run_bitwise(item, &|reading| {
-                    let costs = if self.is_compact(reading) { &compact_costs } else { &bitwise_costs };
-                    costs.get_or_init(|| reading.costs_of(&roots))
-                })
-            });
-            readings.push(self.bitwise_reading_if(*is_bitwise, item));
+        let is_open =
+            |item: &&Item| self.has_bitwise_proof(item) && self.choice(item).runs_bitwise.get().is_none();
+        let open: Vec<&Item> = entries.iter().copied().filter(is_open).collect();
+        for (item, gains) in open.iter().zip(self.gain_in_sketches(&open)) {
+            if !gains {
+                self.choice(item).runs_bitwise.get_or_init(|| false);
+            }
         }
-        readings
+        entries.iter().map(|item| self.judged_code(item)).collect()
     }
 
-    /// As [`Analysed::best_code`], by the costs of all that is in focus.
+    /// The reading whose IR is to be run.
     pub(crate) fn judged_code(&self, item: &Item) -> &Reading {
-        let choose = || self.should_run_bitwise(item, &|reading| self.costs_in(reading, item));
-        self.bitwise_reading_if(*self.choice(item).runs_bitwise.get_or_init(choose), item)
+        let gains = || {
+            self.should_run_bitwise(item, &|reading| self.costs_in(reading, item))
+                && self.gain_in_sketches(&[item])[0]
+        };
+        let runs_bitwise = *self.choice(item).runs_bitwise.get_or_init(gains);
+        runs_bitwise.then(|| self.bitwise_reading(item)).flatten().unwrap_or(self.compact())
+    }
+
+    /// For each of `items`, whether its bitwise code is the better one where no meanings are proved.
+    fn gain_in_sketches(&self, items: &[&Item]) -> Vec<bool> {
+        let roots: Vec<FuncId> = items.iter().map(|item| item.function).collect();
+        let sketches = [OnceCell::new(), OnceCell::new()];
+        let gains = |item: &&Item| {
+            self.should_run_bitwise(item, &|reading| {
+                let sketch = &sketches[usize::from(self.is_compact(reading))];
+                sketch.get_or_init(|| Costs::sketch(&reading.ir, &reading.groups, &roots))
+            })
+        };
+        items.iter().map(gains).collect()
     }
 
     /// What the analysis proves about a definition's cost.
@@ -130,10 +142,6 @@ impl Analysed {
         let ir = self.ir();
         let reached = graph::postorder(ir.functions.len(), ir.call_edges(), [item.function.index()]);
         reached.into_iter().filter_map(|index| self.items().get(index)).collect()
-    }
-
-    fn bitwise_reading_if(&self, is_wanted: bool, item: &Item) -> &Reading {
-        is_wanted.then(|| self.bitwise_reading(item)).flatten().unwrap_or(self.compact())
     }
 
     fn is_compact(&self, reading: &Reading) -> bool {

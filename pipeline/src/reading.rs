@@ -23,7 +23,9 @@ pub(crate) struct Reading {
 
 impl Reading {
     pub fn new(module: Option<Module>, mut ir: Program, definitions: usize) -> Result<Self, Error> {
-        let groups = passes::normalise(&mut ir)?;
+        let is_bitwise = module.as_ref().is_some_and(Module::is_bitwise);
+        let groups =
+            if is_bitwise { passes::normalise_bitwise(&mut ir)? } else { passes::normalise(&mut ir)? };
         let single_costs = std::iter::repeat_with(OnceLock::new).take(definitions).collect();
         Ok(Self { module: module.map(Arc::new), ir, groups, shared_costs: OnceLock::new(), single_costs })
     }
@@ -36,7 +38,7 @@ impl Reading {
         self.single_costs[function.index()].get_or_init(|| self.costs_of(&[function]))
     }
 
-    pub fn costs_of(&self, roots: &[FuncId]) -> Costs {
+    fn costs_of(&self, roots: &[FuncId]) -> Costs {
         Costs::of(&self.ir, &self.groups, roots)
     }
 

@@ -111,6 +111,7 @@ impl Body<'_, '_> {
             && !module.landmarks.contains_key(&at)
             && module.origins[at.index()].cause != Cause::Rule
             && !module.is_expanded
+            && !module.is_bitwise()
             && self.functions.repeats > 0
             && !self.is_full(at, context)
     }

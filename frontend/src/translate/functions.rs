@@ -55,10 +55,15 @@ impl<'a> Functions<'a> {
     }
 
     /// Whether `node` is the premise of several steps, or the root of a definition or of a copy of one.
-    /// So each cycle of equations has a named node that is shared, and that is never repeated.
+    /// So each cycle of equations has a named node that is shared, and that is never repeated. A bitwise proof
+    /// repeats nothing, so a copy with one caller is part of that.
     pub fn is_shared(&self, node: NodeId) -> bool {
-        self.uses[node.index()] > 1
-            || self.module.landmarks.get(&node).is_some_and(|landmark| landmark.is_global)
+        let is_root = if self.module.is_bitwise() {
+            node.index() < self.module.definitions.len()
+        } else {
+            self.module.landmarks.get(&node).is_some_and(|landmark| landmark.is_global)
+        };
+        self.uses[node.index()] > 1 || is_root
     }
 
     pub fn declare(&mut self, node: NodeId, name: String, params: Vec<String>) -> FuncId {

@@ -179,10 +179,12 @@ impl Shared<'_> {
 fn longest(ledger: &Ledger<'_>) -> Size {
     let mut sizes = Vec::new();
     for (id, instance) in &ledger.recurrence().instances {
-        sizes.extend(instance.body.made.iter().map(|extent| ledger.resolve(id, &extent.length.joined())));
+        sizes.extend(
+            instance.body.made.iter().map(|extent| ledger.resolve_roughly(id, &extent.length.joined())),
+        );
         sizes.extend(
             (0..instance.body.charges.len())
-                .map(|position| ledger.charged(id, position, |summary| &summary.longest)),
+                .map(|position| ledger.charged_roughly(id, position, |summary| &summary.longest)),
         );
     }
     greatest(sizes)
@@ -195,7 +197,7 @@ fn cells(ledger: &Ledger<'_>) -> Size {
     for (id, instance) in instances {
         callees.extend(
             (0..instance.body.charges.len())
-                .map(|position| ledger.charged(id, position, |summary| &summary.cells)),
+                .map(|position| ledger.charged_roughly(id, position, |summary| &summary.cells)),
         );
     }
     let variables =

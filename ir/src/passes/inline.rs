@@ -24,6 +24,8 @@ const ALLOWANCE: usize = 16_000;
 pub(super) enum Policy {
     /// Undo the outlining that translation does at shared subproofs.
     Helpers,
+    /// The same, and first dissolve each member of a recursion that only passes a call on.
+    HelpersAndForwarders,
     /// In a branching group, dissolve the members that take a computed argument, as one does that
     /// holds the first recursive result while it makes the second call. The rest may then be tabulated.
     /// So too for one that takes a normal argument as a safe one, which would multiply the table's keys.
@@ -83,7 +85,7 @@ fn on_trial(
 /// Returns whether any call was chosen.
 pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> bool {
     let eligible = eligible(program, groups, policy);
-    if policy != Policy::Helpers && !eligible.contains(&true) {
+    if !policy.takes_any_helper() && !eligible.contains(&true) {
         return false;
     }
     let mut order = callees_first(program);
@@ -91,7 +93,7 @@ pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> boo
         // Within a recursion no order has all callees first.
         order.sort_by_key(|id| !eligible[id.index()]);
     }
-    if policy == Policy::Helpers {
+    if policy == Policy::HelpersAndForwarders {
         order.sort_by_key(|&id| !only_passes_on(groups, id, &program.functions[id]));
     }
     let calls = call_counts(program, &order);
@@ -131,11 +133,18 @@ pub(super) fn run(program: &mut Program, groups: &Groups, policy: Policy) -> boo
     changed
 }
 
+impl Policy {
+    fn takes_any_helper(self) -> bool {
+        matches!(self, Self::Helpers | Self::HelpersAndForwarders)
+    }
+}
+
 impl Candidate {
     fn is_worthwhile(self, policy: Policy, function: &Function, is_only_call: bool) -> bool {
         match policy {
-            Policy::Helpers if function.defined => self.size == 0 || self.only_passes_on,
-            Policy::Helpers => self.size <= TINY || is_only_call,
+            Policy::Helpers if function.defined => self.size == 0,
+            Policy::HelpersAndForwarders if function.defined => self.size == 0 || self.only_passes_on,
+            Policy::Helpers | Policy::HelpersAndForwarders => self.size <= TINY || is_only_call,
             Policy::ForTabulation | Policy::AgainstBranching => true,
             Policy::Speed => self.size <= TINY || self.size <= SMALL && self.is_innermost || is_only_call,
         }
@@ -143,7 +152,7 @@ impl Candidate {
 }
 
 fn eligible(program: &Program, groups: &Groups, policy: Policy) -> Vec<bool> {
-    let mut eligible = vec![policy == Policy::Helpers; program.functions.len()];
+    let mut eligible = vec![policy.takes_any_helper(); program.functions.len()];
     let is_loop_on_words = |group: &Group| {
         !group.branching && group.members.iter().any(|&id| has_primitive(&program.functions[id]))
     };

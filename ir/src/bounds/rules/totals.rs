@@ -123,6 +123,16 @@ impl Ledger<'_> {
         self.resolve(instance, &self.charged_locally(instance, position, resource))
     }
 
+    /// The same, as [`Ledger::resolve_roughly`] gives it.
+    pub fn charged_roughly(
+        &self,
+        instance: InstanceId,
+        position: usize,
+        resource: fn(&Summary) -> &Size,
+    ) -> Size {
+        self.resolve_roughly(instance, &self.charged_locally(instance, position, resource))
+    }
+
     /// The same in the symbols of the caller's body.
     pub fn charged_locally(
         &self,
