@@ -3,6 +3,7 @@
 //! Property tests are seeded: see [`support::for_seeds`].
 
 mod arithmetic;
+mod bitwise;
 mod building;
 mod checking;
 mod clocks;

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, files, root, run};
+use crate::generate::tangles::tangle_on_bits;
+use crate::support::{Folder, files, for_seeds, root, run};
 
 /// Each field that may only improve, with its values from the best to the worst.
 const RANKED: [(&str, &[&str]); 5] = [
@@ -91,6 +92,30 @@ fn the_examples_keep_their_verdicts_and_errors() {
             assert!(report["diagnostics"].as_array().unwrap().iter().any(is_same), "{file}: {report}");
         }
     }
+}
+
+#[test]
+#[ignore = "it needs the release, which scripts/check-release builds"]
+fn random_equations_and_their_ir_get_no_weaker_verdict_than_from_the_release() {
+    let release = std::env::var("CBCC_RELEASE").expect("the path of the release's `cbcc`");
+    let (count, mut compared, folder) = (5000, 0, Folder::new());
+    let mut compare = |file: &str, text: &str| {
+        folder.write(file, text);
+        let [then, now] =
+            [&release, "cbcc"].map(|cbcc| folder.run(&format!("'{cbcc}' check --json {file}")).json());
+        for definition in then["definitions"].as_array().unwrap() {
+            assert_no_weaker(text, definition, &now);
+            compared += 1;
+        }
+    };
+    for_seeds(count, |rng| {
+        compare("f.cbc", &tangle_on_bits(rng).to_string());
+        let ir = folder.run(&format!("'{release}' emit ir f.cbc"));
+        if ir.status == 0 {
+            compare("f.cbir", &ir.out);
+        }
+    });
+    assert!(compared > 2 * count, "the release has refused most of the programs: {compared}");
 }
 
 #[test]

@@ -14,9 +14,26 @@ const NUMERALS: [usize; 12] = [0, 0, 0, 0, 1, 1, 2, 3, 4, 5, 7, 37];
 /// A few functions, each of which may call them all.
 pub fn tangle(rng: &mut impl Rng) -> Equations {
     let (normal, safe) = (rng.random_range(1..=2), rng.random_range(0..=1));
-    let function = Function { normal, arity: normal + safe, clauses: Vec::new() };
-    let mut functions = vec![function; *[1, 1, 1, 2, 3].choose(rng).unwrap()];
+    let count = *[1, 1, 1, 2, 3].choose(rng).unwrap();
     let has_operators = rng.random();
+    generate(rng, count, (normal, safe), has_operators)
+}
+
+/// The same in the notation of release 0.1.0, and with more arguments.
+pub fn tangle_on_bits(rng: &mut impl Rng) -> Equations {
+    let (normal, safe) = (rng.random_range(1..=3), *[0, 0, 1, 1, 2].choose(rng).unwrap());
+    let count = *[1, 1, 1, 2, 3].choose(rng).unwrap();
+    generate(rng, count, (normal, safe), false)
+}
+
+fn generate(
+    rng: &mut impl Rng,
+    count: usize,
+    (normal, safe): (usize, usize),
+    has_operators: bool,
+) -> Equations {
+    let function = Function { normal, arity: normal + safe, clauses: Vec::new() };
+    let mut functions = vec![function; count];
     let mut generator =
         Generator { rng, functions: functions.len(), normal, safe, has_operators, variables: 0 };
     for function in &mut functions {

@@ -5,11 +5,11 @@
 //! that passes a known prefix to an *instance* of its callee, from which that argument is absent. For
 //!
 //! ```text
-//! fn f(s[_](x), y) = f(x, y)    fn f(x, 5) = f(x, p(5))    fn f(_, _) = 0
+//! fn f(x, 5) = f(x, 2)    fn f(_, _) = 0
 //! ```
 //!
-//! the second clause calls the instance for 0 and 2, whose proof is just `0`. So this proof can show a path
-//! dead that the compact one cannot. It can also be exponentially larger, and so each group has a budget.
+//! the 2 is a prefix of the 5, so the call goes to the instance for 2, whose proof is just `0`. So this proof
+//! can show a path dead that the compact one cannot. It can also be exponentially larger, and has a budget.
 //!
 //! Release 0.1.0 elaborated in this way. Its verdicts are kept by keeping its choices, of which subproofs to
 //! share and which calls get instances, so none of them is free to change.
@@ -91,7 +91,8 @@ impl OnBits {
     pub fn gather(all: Functions<'_>, std: Option<FileId>, references: &[(usize, usize)]) -> Self {
         let Functions { definitions, resolved: mut functions, group_of } = all;
         let list = &definitions.list;
-        functions.retain(|&id, _| Some(list[id].span.file) != std);
+        // A closed expression keeps its compact proof, and gains through what it uses.
+        functions.retain(|&id, _| Some(list[id].span.file) != std && list[id].form != Form::Test);
         let (mut has_bits, mut has_others) = (vec![false; list.len()], vec![false; list.len()]);
         for (id, function) in &functions {
             let marks = if is_on_bits(&function.body) { &mut has_bits } else { &mut has_others };
@@ -107,8 +108,7 @@ impl OnBits {
         }
         let is_concerned: Vec<bool> =
             group_of.iter().map(|&group| has_bits[group] && !has_others[group]).collect();
-        // A closed expression has nothing to gain from a proof of its own.
-        functions.retain(|&id, _| is_concerned[id.index()] && list[id].form != Form::Test);
+        functions.retain(|&id, _| is_concerned[id.index()]);
         let mut groups: BTreeMap<usize, Vec<DefId>> = BTreeMap::new();
         for id in list.keys().filter(|id| functions.contains_key(id)) {
             groups.entry(group_of[id.index()]).or_default().push(id);
@@ -122,10 +122,15 @@ impl OnBits {
 
     /// Replaces the proofs in `builder`. A group that runs past its budget keeps those that it has.
     pub fn prove(&self, definitions: &PrimaryMap<DefId, Definition>, builder: &mut Builder) {
+        let allowance = |functions: usize| capacity::BITWISE_RULES_PER_FUNCTION * functions;
+        let end = builder.derivation.nodes.len()
+            + capacity::BITWISE_PROGRAM_RULES
+            + allowance(self.functions.len());
         for members in &self.groups {
             let saved = |id: &DefId| (builder.derivation.nodes[id.root()], builder.origins[id.index()]);
             let roots: Vec<_> = members.iter().map(saved).collect();
-            let rules = capacity::BITWISE_RULES * members.len();
+            let left = end.saturating_sub(builder.derivation.nodes.len());
+            let rules = left.min(capacity::BITWISE_GROUP_RULES + allowance(members.len()));
             let budget = Budget {
                 work: WORK_PER_RULE * rules,
                 last_node: builder.derivation.nodes.len() + rules,

@@ -23,7 +23,7 @@ impl Expression {
     /// `None` if it depends on an oracle's constant, or was too large to keep.
     pub(in crate::bounds) fn of(polynomial: &Polynomial) -> Option<Self> {
         let mut terms = Vec::new();
-        for (monomial, coefficient) in &polynomial.0 {
+        for (monomial, coefficient) in polynomial.0.iter() {
             let mut factors = vec![(Self::Constant(coefficient.clone()), 1)];
             for (factor, power) in monomial {
                 let base = match factor {

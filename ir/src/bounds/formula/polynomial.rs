@@ -55,8 +55,9 @@ pub(in crate::bounds) enum Factor {
 pub(super) type Monomial = Vec<(Factor, u64)>;
 
 /// Monomials with their coefficients, none of which is 0. They are sorted, so the constant is first.
+/// They are shared, since the analysis copies formulas far more often than it makes them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::bounds) struct Polynomial(pub(super) Vec<(Monomial, BigUint)>);
+pub(in crate::bounds) struct Polynomial(pub(super) Arc<[(Monomial, BigUint)]>);
 
 impl Order {
     pub const CONSTANT: Self = Self::Degree(0);
@@ -87,7 +88,7 @@ impl Order {
 impl Polynomial {
     pub fn constant(number: impl Into<BigUint>) -> Self {
         let number = number.into();
-        if number.bits() == 0 { Self::default() } else { Self(vec![(Monomial::new(), number)]) }
+        if number.bits() == 0 { Self::default() } else { Self([(Monomial::new(), number)].into()) }
     }
 
     pub fn one() -> Self {
@@ -95,7 +96,7 @@ impl Polynomial {
     }
 
     pub fn of(factor: Factor) -> Self {
-        Self(vec![(vec![(factor, 1)], 1_u8.into())])
+        Self([(vec![(factor, 1)], 1_u8.into())].into())
     }
 
     pub fn sum(parts: impl IntoIterator<Item = Self>) -> Self {
@@ -206,13 +207,16 @@ impl Polynomial {
 
     /// Puts `value(symbol)` for each symbol.
     pub fn substitute(&self, value: &dyn Fn(Symbol) -> Self) -> Self {
+        if self.as_constant().is_some() {
+            return self.clone();
+        }
         let mut sum = Self::default();
-        for (monomial, coefficient) in &self.0 {
+        for (monomial, coefficient) in self.0.iter() {
             let mut product = Self::constant(coefficient.clone());
             for (factor, power) in monomial {
                 product = &product * &factor.substitute(value).power(*power);
             }
-            sum = if sum.is_zero() { product } else { &sum + &product };
+            sum = &sum + &product;
         }
         sum
     }
@@ -227,7 +231,7 @@ impl Polynomial {
     /// How fast it grows, where each symbol has the given order.
     pub fn order_by(&self, of_symbol: &dyn Fn(Symbol) -> Order) -> Order {
         let mut greatest = Order::CONSTANT;
-        for (monomial, _) in &self.0 {
+        for (monomial, _) in self.0.iter() {
             let orders =
                 monomial.iter().map(|(factor, power)| Order::Degree(*power).of(factor.order(of_symbol)));
             greatest = greatest.max(orders.fold(Order::CONSTANT, Order::times));
@@ -238,7 +242,7 @@ impl Polynomial {
     /// Its value, where each symbol has the given one.
     pub fn at(&self, value: &dyn Fn(Symbol) -> BigUint) -> Result<BigUint, NoValue> {
         let mut sum = BigUint::ZERO;
-        for (monomial, coefficient) in &self.0 {
+        for (monomial, coefficient) in self.0.iter() {
             let powers = monomial.iter().map(|(factor, power)| raise(factor.at(value)?, &(*power).into()));
             let powers: Vec<Result<BigUint, NoValue>> = powers.collect();
             if powers.contains(&Ok(BigUint::ZERO)) {
@@ -259,7 +263,7 @@ impl Polynomial {
     /// About how many symbols it takes to write down.
     pub fn weight(&self) -> u64 {
         let mut weight = 0;
-        for (monomial, coefficient) in &self.0 {
+        for (monomial, coefficient) in self.0.iter() {
             weight += coefficient.bits().div_ceil(64);
             for (factor, power) in monomial {
                 weight += match factor {
@@ -282,7 +286,10 @@ impl Polynomial {
     }
 
     fn merged(&self, other: &Self, both: impl Fn(&BigUint, &BigUint) -> BigUint) -> Self {
-        Self(merge(&self.0, &other.0, both)).limited()
+        if self.is_zero() || other.is_zero() {
+            return if self.is_zero() { other.clone() } else { self.clone() };
+        }
+        Self(merge(&self.0, &other.0, both).into()).limited()
     }
 
     fn limited(self) -> Self {
@@ -354,12 +361,15 @@ impl Mul for &Polynomial {
         if self.as_constant() == Some(1) {
             return other.clone();
         }
+        if other.as_constant() == Some(1) {
+            return self.clone();
+        }
         if self.0.len().min(other.0.len()) > 1 && self.0.len() * other.0.len() > MAX_EXPANSION {
             return &self.bracketed() * &other.bracketed();
         }
         let mut product = Vec::new();
-        for (left, first) in &self.0 {
-            for (right, second) in &other.0 {
+        for (left, first) in self.0.iter() {
+            for (right, second) in other.0.iter() {
                 product.push((merge(left, right, |one, other| one + other), first * second));
             }
         }
@@ -371,7 +381,7 @@ impl Mul for &Polynomial {
                 _ => gathered.push((monomial, coefficient)),
             }
         }
-        Polynomial(gathered).limited()
+        Polynomial(gathered.into()).limited()
     }
 }
 

@@ -105,13 +105,13 @@ impl Names<'_> {
 }
 
 fn alone(monomial: &Monomial) -> Polynomial {
-    Polynomial(vec![(monomial.clone(), 1_u8.into())])
+    Polynomial([(monomial.clone(), 1_u8.into())].into())
 }
 
 /// The sum of the monomials that divide no other, with brackets opened and constant factors left out.
 fn leading(polynomial: &Polynomial) -> Polynomial {
     let mut opened = Polynomial::default();
-    for (monomial, _) in &polynomial.0 {
+    for (monomial, _) in polynomial.0.iter() {
         let mut product = Polynomial::one();
         for (factor, power) in monomial {
             let part = match factor {

@@ -1,0 +1,151 @@
+//! The bitwise proofs of equations on bits, and the choice between them and the compact ones.
+
+use cbcc::BigUint;
+use cbcc_backend::Interpreter;
+use cbcc_ir::bounds::Costs;
+use cbcc_ir::{Optimisations, passes};
+use cbcc_pipeline::{Analysed, Item};
+use cbcc_runtime::{Limits, NO_ORACLES, Number};
+
+use crate::generate::tangles::{arguments, tangle_on_bits};
+use crate::support::{ENGINES, Folder, analyse, for_seeds, number};
+
+const PROGRAM: &str = include_str!("../programs/bitwise.cbc");
+
+/// Whether the code that runs has an instance of `short` for its second argument, as only the bitwise one does.
+fn runs_an_instance(program: &Analysed, item: &Item) -> bool {
+    let lowered = program.lower(&[item], Optimisations::NONE, false).unwrap();
+    lowered.program().functions.values().any(|function| function.name.starts_with("short_b"))
+}
+
+/// Few bitwise proofs are ever chosen, so this takes them all.
+#[test]
+fn every_bitwise_proof_has_the_values_of_its_equations_and_keeps_its_bounds() {
+    let (count, mut compared) = (600, 0);
+    for_seeds(count, |rng| {
+        let equations = tangle_on_bits(rng);
+        let (program, entry) = (analyse(&equations.to_string()), equations.0.len() - 1);
+        let (module, item) = (program.proofs().unwrap().bitwise(), &program.items()[entry]);
+        let id = item.definition.unwrap();
+        assert!(module.has_bitwise_proof(id), "{equations}");
+        let mut ir = cbcc_frontend::translate(&module);
+        let groups = passes::normalise_bitwise(&mut ir).unwrap();
+        let costs = Costs::of(&ir, &groups, &[item.function]);
+        let cost = costs.get(item.function).unwrap();
+        let groups = passes::optimise(&mut ir, Optimisations::ALL).unwrap();
+        let interpreter = Interpreter::new(&ir, &groups, &[item.function]);
+
+        for arguments in arguments(rng, equations.0[0].arity) {
+            let Some(values) = equations.values(entry, &arguments) else { continue };
+            let expected: Vec<Number> = values.iter().map(number).collect();
+            let numbers: Vec<Number> = arguments.iter().map(number).collect();
+            let numbers: Vec<&Number> = numbers.iter().collect();
+            let by_rules =
+                cbcc_frontend::evaluate(&module.checked, id.root(), &numbers, Limits::NONE, NO_ORACLES);
+            let (run, calls) = interpreter.call(0, &numbers, Limits::NONE, NO_ORACLES).unwrap();
+            assert_eq!(
+                [&by_rules.unwrap().results, &run.results],
+                [&expected; 2],
+                "on {arguments:?}\n{equations}"
+            );
+
+            let lengths: Vec<BigUint> = arguments.iter().map(|argument| argument.bits().into()).collect();
+            for (bound, measured) in [(&cost.length, values[0].bits()), (&cost.calls, calls)] {
+                let Some(Ok(most)) = bound.as_ref().map(|bound| bound.at(&lengths)) else { continue };
+                assert!(most >= measured.into(), "{measured} > {most} on {arguments:?}\n{equations}");
+            }
+            compared += 1;
+        }
+    });
+    assert!(compared > 40 * count, "the generator has gone slack: {compared}");
+}
+
+#[test]
+fn the_code_that_earned_the_bound_runs_whether_or_not_the_verdict_was_asked_for() {
+    for is_judged_first in [false, true] {
+        let program = analyse(PROGRAM);
+        let short = program.find(Some("short")).unwrap();
+        if is_judged_first {
+            assert_eq!(program.verdict(short).time_degree, Some(2));
+        }
+        assert!(runs_an_instance(&program, short));
+        assert_eq!(program.verdict(short).time_degree, Some(2));
+    }
+}
+
+#[test]
+fn a_test_follows_the_definitions_that_it_uses() {
+    let program = analyse(&format!("{PROGRAM} test short(0x100_0000_0000, 11; 0) + 1 = 2"));
+    let test = program.proofs().unwrap().tests.last().unwrap();
+    assert!(runs_an_instance(&program, &program.items()[test.sides[0].index()]));
+}
+
+#[test]
+fn entries_of_both_readings_are_compiled_together() {
+    let program = analyse(PROGRAM);
+    let cases = [
+        ("second", &[1, 7][..], 3),
+        ("short", &[4, 11, 0], 1),
+        ("ends", &[1, 5, 3], 0),
+        ("skip", &[6, 9], 9),
+    ];
+    for first in [0, 1] {
+        let cases = &cases[first..];
+        let entries: Vec<&Item> = cases.iter().map(|(name, ..)| program.find(Some(name)).unwrap()).collect();
+        for engine in ENGINES {
+            let executable = program.compile(&entries, engine, Optimisations::ALL).unwrap();
+            for (entry, (name, arguments, expected)) in cases.iter().enumerate() {
+                let numbers: Vec<Number> = arguments.iter().map(|&argument: &u64| argument.into()).collect();
+                let numbers: Vec<&Number> = numbers.iter().collect();
+                let results = executable.call(entry, &numbers, Limits::NONE, NO_ORACLES).unwrap().results;
+                assert_eq!(results, [Number::from(*expected as u64)], "{name} on {engine:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_proof_that_is_printed_has_the_verdict_that_was_given() {
+    let folder = Folder::with(&[("f.cbc", PROGRAM)]);
+    for (name, options, system) in [("ends", "", "progressing"), ("short", "--clocked", "CNB")] {
+        let check =
+            format!("cbcc emit proof f.cbc -e {name} {options} > p.cbc && cbcc check p.cbc -e {name} --json");
+        assert_eq!(folder.run(&check).json()["definitions"][0]["system"], system, "{name}");
+    }
+}
+
+#[test]
+fn an_oracle_on_a_dead_path_need_not_be_bound() {
+    let source = "oracle a(x)
+                  fn f(x, 37) = g(x, 18)  fn f(x, _) = x
+                  fn g(x, s1(_)) = a(x)   fn g(x, y @ 18) = f(x, y)  fn g(x, _) = 0";
+    let folder = Folder::with(&[("f.cbc", source)]);
+    folder.run("cbcc run f.cbc -e f 5 37").prints("5");
+    folder.run("cbcc run f.cbc -e g 5 37").fails(1, "not bound");
+}
+
+#[test]
+fn a_recursion_past_the_budget_keeps_its_compact_proof_and_spoils_no_other() {
+    let deep = format!("{}y{}", "s[_](".repeat(30), ")".repeat(30));
+    let wide = format!("fn wide(s[_](x), all @ {deep}) = s1(wide(x, all))  fn wide(_, all) = all");
+    let program = analyse(&format!("{wide} {PROGRAM}"));
+    let bitwise = program.proofs().unwrap().bitwise();
+    assert!(bitwise.checked.derivation().nodes.len() < 10_000);
+    for (name, degree) in [("wide", 1), ("short", 2)] {
+        assert_eq!(program.verdict(program.find(Some(name)).unwrap()).time_degree, Some(degree));
+    }
+}
+
+#[test]
+fn only_equations_on_bits_have_one() {
+    let program = analyse(
+        "import std  fn plain(x) = add(x, 1)  fn sum(x) = x + 1  fn caller(x) = sum(plain(x))
+         fn text(\"a\") = 1  fn text(_) = 0",
+    );
+    for (name, has_one) in
+        [("plain", true), ("sum", false), ("caller", false), ("text", false), ("add", false)]
+    {
+        let id = program.find(Some(name)).unwrap().definition.unwrap();
+        assert_eq!(program.proofs().unwrap().has_bitwise_proof(id), has_one, "{name}");
+    }
+}
