@@ -4,8 +4,9 @@
 //! compact one on a tie.
 //!
 //! - The *proof* is the bitwise one if that meets a further condition, or reaches fewer oracles.
-//! - The *code* is the bitwise one if its class or its degree is lower, both with and without the proofs of
-//!   meanings. The bounds on calls and memory are those of the code, so every engine runs what is chosen here.
+//! - The *code* is the bitwise one if its class or its degree is lower, or if it reaches fewer oracles, both with
+//!   and without the proofs of meanings. The bounds on calls and memory are those of the code, so every engine
+//!   runs what is chosen here.
 //! - A bound on the result's length holds of the function, whichever code runs.
 
 use std::cell::OnceCell;
@@ -20,10 +21,28 @@ use crate::analysed::{Analysed, Item};
 use crate::reading::Reading;
 use crate::verdict::{Complexity, System};
 
-/// A class, a degree of time, and a number of oracles. The best is the least.
-type Rank = (Complexity, u64, usize);
+/// How good one reading's code is. In each field the best is the least.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Rank {
+    complexity: Complexity,
+    degree: u64,
+    /// How many oracles its proof reaches, and how many its IR does.
+    in_proof: usize,
+    in_ir: usize,
+}
 
-const BEST_RANK: Rank = (Complexity::Polynomial, 0, 0);
+const BEST_RANK: Rank = Rank { complexity: Complexity::Polynomial, degree: 0, in_proof: 0, in_ir: 0 };
+
+impl Rank {
+    /// Each oracle that a proof reaches must be bound for a run, so doing without one outweighs any speed.
+    fn against(self, compact: Self) -> Ordering {
+        let keeps_class = self.complexity <= compact.complexity;
+        if self.in_proof < compact.in_proof || self.in_ir < compact.in_ir && keeps_class {
+            return Ordering::Less;
+        }
+        (self.complexity, self.degree).cmp(&(compact.complexity, compact.degree))
+    }
+}
 
 /// The costs of some definitions in either reading.
 type CostsIn<'a, 'c> = &'a dyn Fn(&'c Reading) -> &'c Costs;
@@ -44,8 +63,7 @@ impl Analysed {
         let gains = |bitwise: &&Arc<Module>| {
             let other = bitwise.checked.verdict(id.root());
             Condition::ALL.into_iter().any(|condition| other.holds(condition) && !verdict.holds(condition))
-                || System::of_proof(bitwise, id) == System::of_proof(compact, id)
-                    && oracle_count(bitwise, id) < oracles
+                || oracle_count(bitwise, id) < oracles
         };
         if verdict.all_hold() && oracles == 0 {
             return Some((compact, id));
@@ -133,7 +151,7 @@ impl Analysed {
             let compact =
                 rank(self.compact(), costs(self.compact()), item).filter(|&rank| rank != BEST_RANK)?;
             let bitwise = self.bitwise_reading(item)?;
-            Some(rank(bitwise, costs(bitwise), item)?.cmp(&compact))
+            Some(rank(bitwise, costs(bitwise), item)?.against(compact))
         };
         compare().unwrap_or(Ordering::Equal)
     }
@@ -153,7 +171,8 @@ impl Analysed {
 fn rank(reading: &Reading, costs: &Costs, item: &Item) -> Option<Rank> {
     let ((module, id), cost) = (reading.module.as_ref().zip(item.definition)?, costs.get(item.function)?);
     let complexity = System::of_proof(module, id).guarantee().min(cost.growth.into());
-    Some((complexity, degree(cost.calls.as_ref()), oracle_count(module, id)))
+    let (in_proof, in_ir) = (oracle_count(module, id), cost.oracles.len());
+    Some(Rank { complexity, degree: degree(cost.calls.as_ref()), in_proof, in_ir })
 }
 
 fn cost_of<'a>(costs: &'a Costs, item: &Item) -> &'a Cost {

@@ -115,13 +115,14 @@ fn the_proof_that_is_printed_has_the_verdict_that_was_given() {
 }
 
 #[test]
-fn an_oracle_on_a_dead_path_need_not_be_bound() {
-    let source = "oracle a(x)
-                  fn f(x, 37) = g(x, 18)  fn f(x, _) = x
-                  fn g(x, s1(_)) = a(x)   fn g(x, y @ 18) = f(x, y)  fn g(x, _) = 0";
-    let folder = Folder::with(&[("f.cbc", source)]);
-    folder.run("cbcc run f.cbc -e f 5 37").prints("5");
-    folder.run("cbcc run f.cbc -e g 5 37").fails(1, "not bound");
+fn a_verdict_is_not_relative_to_an_oracle_whose_answer_is_never_used() {
+    let program = analyse(
+        "oracle a(x; y)
+         fn f(x, 13) = 0  fn f(s[_](x), y) = g(x, y; x)  fn f(x, _) = a(x; x)
+         fn g(s0(x), y; _) = f(x, 0)  fn g(_, _; _) = 0",
+    );
+    let oracles = |name| program.verdict(program.find(Some(name)).unwrap()).oracles;
+    assert_eq!((oracles("f"), oracles("g")), (vec!["a".into()], vec![]));
 }
 
 #[test]

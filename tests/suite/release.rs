@@ -96,7 +96,7 @@ fn the_examples_keep_their_verdicts_and_errors() {
 
 #[test]
 #[ignore = "it needs the release, which scripts/check-release builds"]
-fn random_equations_and_their_ir_get_no_weaker_verdict_than_from_the_release() {
+fn random_equations_proofs_and_ir_get_no_weaker_verdict_than_from_the_release() {
     let release = std::env::var("CBCC_RELEASE").expect("the path of the release's `cbcc`");
     let (count, mut compared, folder) = (5000, 0, Folder::new());
     let mut compare = |file: &str, text: &str| {
@@ -110,9 +110,11 @@ fn random_equations_and_their_ir_get_no_weaker_verdict_than_from_the_release() {
     };
     for_seeds(count, |rng| {
         compare("f.cbc", &tangle_on_bits(rng).to_string());
-        let ir = folder.run(&format!("'{release}' emit ir f.cbc"));
-        if ir.status == 0 {
-            compare("f.cbir", &ir.out);
+        for (kind, file) in [("proof", "proof.cbc"), ("ir", "f.cbir")] {
+            let emitted = folder.run(&format!("'{release}' emit {kind} f.cbc"));
+            if emitted.status == 0 {
+                compare(file, &emitted.out);
+            }
         }
     });
     assert!(compared > 2 * count, "the release has refused most of the programs: {compared}");

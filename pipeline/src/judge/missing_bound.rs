@@ -1,6 +1,6 @@
 //! Tells why a definition has no better class: which value is at fault, where, and what is known of it.
 //!
-//! It speaks of the compact reading, whose class is never better than the verdict's.
+//! It speaks of the compact reading, which is the nearer to the text.
 
 use cbcc_frontend::{Code, Diagnostic, FileId, Form, Span};
 use cbcc_ir::bounds::{Bound, Change, Obstacle, Passed, Reason};
