@@ -16,12 +16,12 @@ pub const DEPTH_BITS: usize = 1 << 30;
 pub const PATTERN_WORK: usize = 16 << 20;
 /// The rule applications that all definitions together elaborate to.
 pub const RULES: usize = 4 << 20;
-/// The rule applications in the bitwise proofs of one recursive group.
+/// The rule applications that the bitwise proofs of a recursive group may always have, for each of its functions.
+pub const BITWISE_RULES_PER_FUNCTION: usize = 512;
+/// The further ones that one group may have.
 pub const BITWISE_GROUP_RULES: usize = 20_000;
-/// Those in the bitwise proofs of a whole program, the abandoned ones included.
+/// The further ones of all groups together, with those of the attempts that are abandoned.
 pub const BITWISE_PROGRAM_RULES: usize = 200_000;
-/// What each function adds to both of those.
-pub const BITWISE_RULES_PER_FUNCTION: usize = 256;
 /// The files that a program imports, directly or not.
 pub const IMPORTS: usize = 1024;
 /// The rule applications that derived rules expand to.

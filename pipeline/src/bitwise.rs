@@ -3,10 +3,9 @@
 //! Both compute the same function, so each thing is taken from the reading that serves it best, and from the
 //! compact one on a tie.
 //!
-//! - The *proof* is the bitwise one if that meets a further condition, or reaches fewer oracles.
-//! - The *code* is the bitwise one if its class or its degree is lower, or if it reaches fewer oracles, both with
-//!   and without the proofs of meanings. The bounds on calls and memory are those of the code, so every engine
-//!   runs what is chosen here.
+//! - The *proof* is the bitwise one if that meets a further condition, or spares a run the binding of an oracle.
+//! - The *code* is the bitwise one if it has the better [`Rank`], both with and without the proofs of meanings.
+//!   The bounds on calls and memory are those of the code, so every engine runs what is chosen here.
 //! - A bound on the result's length holds of the function, whichever code runs.
 
 use std::cell::OnceCell;
@@ -22,22 +21,25 @@ use crate::reading::Reading;
 use crate::verdict::{Complexity, System};
 
 /// How good one reading's code is. In each field the best is the least.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 struct Rank {
     complexity: Complexity,
     degree: u64,
+    is_progressing: bool,
     /// How many oracles its proof reaches, and how many its IR does.
     in_proof: usize,
     in_ir: usize,
 }
 
-const BEST_RANK: Rank = Rank { complexity: Complexity::Polynomial, degree: 0, in_proof: 0, in_ir: 0 };
-
 impl Rank {
-    /// Each oracle that a proof reaches must be bound for a run, so doing without one outweighs any speed.
+    fn is_best(self) -> bool {
+        (self.complexity, self.degree, self.in_proof) == (Complexity::Polynomial, 0, 0)
+    }
+
+    /// Each oracle that a proof reaches must be bound for a run, so doing without one outweighs speed.
     fn against(self, compact: Self) -> Ordering {
-        let keeps_class = self.complexity <= compact.complexity;
-        if self.in_proof < compact.in_proof || self.in_ir < compact.in_ir && keeps_class {
+        let spares_a_binding = self.is_progressing && self.in_proof < compact.in_proof;
+        if spares_a_binding || self.in_ir < compact.in_ir && self.complexity <= compact.complexity {
             return Ordering::Less;
         }
         (self.complexity, self.degree).cmp(&(compact.complexity, compact.degree))
@@ -63,7 +65,7 @@ impl Analysed {
         let gains = |bitwise: &&Arc<Module>| {
             let other = bitwise.checked.verdict(id.root());
             Condition::ALL.into_iter().any(|condition| other.holds(condition) && !verdict.holds(condition))
-                || oracle_count(bitwise, id) < oracles
+                || other.holds(Condition::Progressing) && oracle_count(bitwise, id) < oracles
         };
         if verdict.all_hold() && oracles == 0 {
             return Some((compact, id));
@@ -148,8 +150,7 @@ impl Analysed {
     /// How the bitwise code of a definition compares with the compact. `Equal` if there is nothing to gain.
     fn compare_code<'c>(&'c self, item: &Item, costs: CostsIn<'_, 'c>) -> Ordering {
         let compare = || {
-            let compact =
-                rank(self.compact(), costs(self.compact()), item).filter(|&rank| rank != BEST_RANK)?;
+            let compact = rank(self.compact(), costs(self.compact()), item).filter(|rank| !rank.is_best())?;
             let bitwise = self.bitwise_reading(item)?;
             Some(rank(bitwise, costs(bitwise), item)?.against(compact))
         };
@@ -170,9 +171,11 @@ impl Analysed {
 /// `None` if the definition is not among `costs`.
 fn rank(reading: &Reading, costs: &Costs, item: &Item) -> Option<Rank> {
     let ((module, id), cost) = (reading.module.as_ref().zip(item.definition)?, costs.get(item.function)?);
-    let complexity = System::of_proof(module, id).guarantee().min(cost.growth.into());
+    let system = System::of_proof(module, id);
+    let (complexity, is_progressing) =
+        (system.guarantee().min(cost.growth.into()), system != System::Regular);
     let (in_proof, in_ir) = (oracle_count(module, id), cost.oracles.len());
-    Some(Rank { complexity, degree: degree(cost.calls.as_ref()), in_proof, in_ir })
+    Some(Rank { complexity, degree: degree(cost.calls.as_ref()), is_progressing, in_proof, in_ir })
 }
 
 fn cost_of<'a>(costs: &'a Costs, item: &Item) -> &'a Cost {

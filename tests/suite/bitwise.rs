@@ -2,9 +2,10 @@
 
 use cbcc::BigUint;
 use cbcc_backend::Interpreter;
+use cbcc_frontend::{Module, views};
 use cbcc_ir::bounds::Costs;
 use cbcc_ir::{Optimisations, passes};
-use cbcc_pipeline::{Analysed, Item};
+use cbcc_pipeline::{Analysed, Complexity, Item, System};
 use cbcc_runtime::{Limits, NO_ORACLES, Number};
 
 use crate::generate::tangles::{arguments, tangle_on_bits};
@@ -126,15 +127,44 @@ fn a_verdict_is_not_relative_to_an_oracle_whose_answer_is_never_used() {
 }
 
 #[test]
+fn progress_is_not_given_up_to_be_rid_of_an_oracle() {
+    let program = analyse(
+        "oracle a(x; y)
+         fn g(s[_](n); y) = s1(y)  fn g(x; _) = case x { s1(1) => a(x; 2), z => s1(x) }
+         fn h(v @ s1(s0(_)), s[_](1)) = h(v, v)  fn h(_, y) = y
+         fn top(x) = cond(g(x; 0), h(x, x), 1, 2)",
+    );
+    let verdict = program.verdict(program.find(None).unwrap());
+    assert_eq!((verdict.system, verdict.complexity), (System::Cb, Complexity::Polynomial));
+}
+
+#[test]
+fn copies_of_a_long_numeral_count_against_the_budget() {
+    let pattern = (0..6).fold("_".to_string(), |inner, bit| format!("s[b{bit}]({inner})"));
+    let stays_compact = |digits: usize| {
+        let value =
+            (0..6).fold(format!("0x{}", "f".repeat(digits)), |inner, bit| format!("s[b{bit}]({inner})"));
+        let program = analyse(&format!("fn f({pattern}) = {value}  fn f(_) = 0"));
+        let compact = program.proofs().unwrap();
+        let text = |module: &Module| views::proof(module, compact.last.unwrap());
+        text(&compact.bitwise()) == text(compact)
+    };
+    assert_eq!((stays_compact(10), stays_compact(100_000)), (false, true));
+}
+
+#[test]
 fn a_recursion_past_the_budget_keeps_its_compact_proof_and_spoils_no_other() {
     let deep = format!("{}y{}", "s[_](".repeat(30), ")".repeat(30));
-    let wide = format!("fn wide(s[_](x), all @ {deep}) = s1(wide(x, all))  fn wide(_, all) = all");
-    let program = analyse(&format!("{wide} {PROGRAM}"));
-    let bitwise = program.proofs().unwrap().bitwise();
-    assert!(bitwise.checked.derivation().nodes.len() < 10_000);
-    for (name, degree) in [("wide", 1), ("short", 2)] {
-        assert_eq!(program.verdict(program.find(Some(name)).unwrap()).time_degree, Some(degree));
-    }
+    let wide = |name: &str| {
+        format!("fn {name}(s[_](x), all @ {deep}) = s1({name}(x, all))  fn {name}(_, all) = all ")
+    };
+    // These use up all that the program has to spare.
+    let many = |stem: &str| (0..12).map(|index| wide(&format!("{stem}{index}"))).collect::<String>();
+    let small = "fn twin(s[_](x), y; z) = again(x)  fn twin(0, y; z) = y  fn again(x) = twin(x, x; 0)";
+    let program = analyse(&format!("{} {small} {}", many("before"), many("after")));
+    assert!(program.proofs().unwrap().bitwise().checked.derivation().nodes.len() < 10_000);
+    let verdict = |name| program.verdict(program.find(Some(name)).unwrap());
+    assert_eq!((verdict("before0").time_degree, verdict("again").size_degree), (Some(1), Some(0)));
 }
 
 #[test]

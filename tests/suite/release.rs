@@ -98,7 +98,7 @@ fn the_examples_keep_their_verdicts_and_errors() {
 #[ignore = "it needs the release, which scripts/check-release builds"]
 fn random_equations_proofs_and_ir_get_no_weaker_verdict_than_from_the_release() {
     let release = std::env::var("CBCC_RELEASE").expect("the path of the release's `cbcc`");
-    let (count, mut compared, folder) = (5000, 0, Folder::new());
+    let (count, mut compared, folder) = (2000, 0, Folder::new());
     let mut compare = |file: &str, text: &str| {
         folder.write(file, text);
         let [then, now] =

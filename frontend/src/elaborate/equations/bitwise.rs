@@ -16,6 +16,7 @@
 //!
 //! `patterns` makes graphs of tests, `unfold` makes `terms`, and `prove` and `calls` make rules.
 
+mod budget;
 mod calls;
 mod knowledge;
 mod patterns;
@@ -35,14 +36,12 @@ use rustc_hash::FxHashMap;
 use super::Functions;
 use super::body::{Expr, Function, Kind};
 use super::context::Hole;
-use crate::elaborate::builder::{Build, Builder, Landmark, TooLarge};
+use crate::elaborate::builder::{Build, Builder, Landmark};
 use crate::numbers::to_number;
 use crate::{DefId, Definition, FileId, Form, NodeId, Sequent, Span, capacity, deeper};
+use budget::Budget;
 use calls::Arrival;
 use patterns::Graph;
-
-/// The steps of matching and unfolding that a group may take for each rule that it may have.
-const WORK_PER_RULE: usize = 32;
 
 /// The equations of a program that are written with bits alone, and call no others but the library's.
 pub(in crate::elaborate) struct OnBits {
@@ -62,14 +61,6 @@ struct Instance {
     fixed: Vec<Option<Arc<BigUint>>>,
 }
 
-/// What is left for one group.
-struct Budget {
-    work: usize,
-    /// The size that the derivation may grow to.
-    last_node: usize,
-    span: Span,
-}
-
 /// What all instances of one group share.
 struct Elaborator<'a> {
     definitions: &'a PrimaryMap<DefId, Definition>,
@@ -77,7 +68,7 @@ struct Elaborator<'a> {
     group_of: &'a [usize],
     members: &'a [DefId],
     builder: &'a mut Builder,
-    budget: Budget,
+    budget: &'a mut Budget,
     /// By the place of the patterns.
     graphs: FxHashMap<Span, Rc<Graph>>,
     instances: FxHashMap<Instance, NodeId>,
@@ -121,53 +112,59 @@ impl OnBits {
     }
 
     /// Replaces the proofs in `builder`. A group that runs past its budget keeps those that it has.
+    ///
+    /// Each group first gets an allowance of its own, so that no other can cost a small one its proof.
     pub fn prove(&self, definitions: &PrimaryMap<DefId, Definition>, builder: &mut Builder) {
-        let allowance = |functions: usize| capacity::BITWISE_RULES_PER_FUNCTION * functions;
-        let end = builder.derivation.nodes.len()
-            + capacity::BITWISE_PROGRAM_RULES
-            + allowance(self.functions.len());
+        let mut spare = capacity::BITWISE_PROGRAM_RULES;
         for members in &self.groups {
-            let saved = |id: &DefId| (builder.derivation.nodes[id.root()], builder.origins[id.index()]);
-            let roots: Vec<_> = members.iter().map(saved).collect();
-            let left = end.saturating_sub(builder.derivation.nodes.len());
-            let rules = left.min(capacity::BITWISE_GROUP_RULES + allowance(members.len()));
-            let budget = Budget {
-                work: WORK_PER_RULE * rules,
-                last_node: builder.derivation.nodes.len() + rules,
-                span: definitions[members[0]].span,
-            };
-            let mut elaborator = Elaborator {
-                definitions,
-                functions: &self.functions,
-                group_of: &self.group_of,
-                members,
-                builder,
-                budget,
-                graphs: FxHashMap::default(),
-                instances: FxHashMap::default(),
-                arrivals: FxHashMap::default(),
-                pending: Vec::new(),
-            };
-            if elaborator.prove_members().is_err() {
-                for (id, (node, origin)) in members.iter().zip(roots) {
-                    builder.derivation.nodes[id.root()] = node;
-                    builder.origins[id.index()] = origin;
-                }
+            let own = capacity::BITWISE_RULES_PER_FUNCTION * members.len();
+            let mut budget = Budget::new(own, builder, definitions[members[0]].span);
+            if self.attempt(members, definitions, builder, &mut budget) || spare == 0 {
+                continue;
             }
+            let rules = own + spare.min(capacity::BITWISE_GROUP_RULES);
+            let mut budget = Budget::new(rules, builder, definitions[members[0]].span);
+            self.attempt(members, definitions, builder, &mut budget);
+            spare = spare.saturating_sub(budget.used(builder).saturating_sub(own));
         }
+    }
+
+    /// Returns whether the group has its bitwise proofs. If not, its roots are as they were.
+    fn attempt(
+        &self,
+        members: &[DefId],
+        definitions: &PrimaryMap<DefId, Definition>,
+        builder: &mut Builder,
+        budget: &mut Budget,
+    ) -> bool {
+        let saved = |id: &DefId| (builder.derivation.nodes[id.root()], builder.origins[id.index()]);
+        let roots: Vec<_> = members.iter().map(saved).collect();
+        let mut elaborator = Elaborator {
+            definitions,
+            functions: &self.functions,
+            group_of: &self.group_of,
+            members,
+            builder,
+            budget,
+            graphs: FxHashMap::default(),
+            instances: FxHashMap::default(),
+            arrivals: FxHashMap::default(),
+            pending: Vec::new(),
+        };
+        if elaborator.prove_members().is_ok() {
+            return true;
+        }
+        for (id, (node, origin)) in members.iter().zip(roots) {
+            builder.derivation.nodes[id.root()] = node;
+            builder.origins[id.index()] = origin;
+        }
+        false
     }
 }
 
 impl fmt::Debug for OnBits {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_tuple("OnBits").field(&self.groups).finish()
-    }
-}
-
-impl Budget {
-    fn spend(&mut self, work: usize) -> Build<()> {
-        self.work = self.work.checked_sub(work).ok_or(TooLarge::Patterns(self.span))?;
-        Ok(())
     }
 }
 
@@ -184,10 +181,8 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    /// Fails once the group has all the rules that it may have.
     fn require_room(&self) -> Build<()> {
-        let has_room = self.builder.derivation.nodes.len() <= self.budget.last_node;
-        if has_room { Ok(()) } else { Err(TooLarge::Rules(self.budget.span)) }
+        self.budget.require_room(self.builder)
     }
 
     /// Whether a call of `callee` can go to an instance. A `proof` has none.

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Budget;
+use super::budget::Budget;
 use crate::Span;
 use crate::elaborate::builder::Build;
 use crate::elaborate::equations::body::{Arm, Match};

@@ -17,7 +17,6 @@ use super::{Elaborator, Instance};
 use crate::elaborate::builder::{Build, Builder, Cause, Origin};
 use crate::elaborate::equations::context::{Hole, Slot};
 use crate::elaborate::equations::needs::Sort;
-use crate::numbers::length;
 use crate::{NodeId, Rule, Span};
 
 /// Fills in `root` with a proof of `body`.
@@ -141,7 +140,7 @@ impl Prover<'_, '_> {
     }
 
     fn numeral(&mut self, node: NodeId, number: &BigUint) -> Build<()> {
-        self.elaborator.budget.spend(length(number) / 64)?;
+        self.elaborator.budget.spend_on(number)?;
         self.elaborator.builder.constant(node, number, self.span)
     }
 

@@ -70,6 +70,9 @@ impl Unfolder<'_, '_> {
         self.elaborator.budget.spend(1 + known_bits / 16)?;
         let mut locals = Vec::new();
         let mut term = deeper(|| self.without_locals(expr, &mut locals))?;
+        if let Term::Atom(Atom::Const(number)) = self.terms.term(term) {
+            self.elaborator.budget.spend_on(number)?;
+        }
         for local in locals.into_iter().rev() {
             self.elaborator.budget.spend(self.terms.needs(term).len())?;
             term = self.terms.intern(Term::Let(local, term));
@@ -116,7 +119,7 @@ impl Unfolder<'_, '_> {
         if let Some(graph) = self.elaborator.graphs.get(&span) {
             return Ok(graph.clone());
         }
-        let graph = Rc::new(Graph::new(cases, &self.function.is_used, &mut self.elaborator.budget)?);
+        let graph = Rc::new(Graph::new(cases, &self.function.is_used, self.elaborator.budget)?);
         self.elaborator.graphs.insert(span, graph.clone());
         Ok(graph)
     }
@@ -207,6 +210,9 @@ impl Unfolder<'_, '_> {
         let (written, outer) = (&matching.cases.arms[arm], self.matched.len());
         for &(variable, view) in written.variables.iter().filter(|(_, view)| view.width.is_none()) {
             self.values[variable] = prefix(&matching.columns[view.column], view.depth);
+            if let Atom::Const(number) = &self.values[variable] {
+                self.elaborator.budget.spend_on(number)?;
+            }
         }
         for &(variable, bit) in named {
             self.values[variable] = Atom::constant(bit);
