@@ -140,7 +140,7 @@ fn progress_is_not_given_up_to_be_rid_of_an_oracle() {
 
 #[test]
 fn copies_of_a_long_numeral_count_against_the_budget() {
-    let pattern = (0..6).fold("_".to_string(), |inner, bit| format!("s[b{bit}]({inner})"));
+    let pattern = (0..6).fold("37".to_string(), |inner, bit| format!("s[b{bit}]({inner})"));
     let stays_compact = |digits: usize| {
         let value =
             (0..6).fold(format!("0x{}", "f".repeat(digits)), |inner, bit| format!("s[b{bit}]({inner})"));

@@ -103,8 +103,12 @@ fn random_equations_proofs_and_ir_get_no_weaker_verdict_than_from_the_release() 
         folder.write(file, text);
         let [then, now] =
             [&release, "cbcc"].map(|cbcc| folder.run(&format!("'{cbcc}' check --json {file}")).json());
-        for definition in then["definitions"].as_array().unwrap() {
-            assert_no_weaker(text, definition, &now);
+        for mut definition in then["definitions"].as_array().unwrap().iter().cloned() {
+            // The release said this of a `general` group that computes its safe arguments, which is not so.
+            if file.ends_with(".cbir") && definition["safe"] == false {
+                definition["left_leaning"] = json!(false);
+            }
+            assert_no_weaker(text, &definition, &now);
             compared += 1;
         }
     };
