@@ -68,9 +68,17 @@ impl Module {
     }
 
     /// The same program, in which equations on bits have proofs that remember each bit that they test.
+    ///
+    /// It serves only the definitions that [have one](Module::has_bitwise_proof). Any that those do not reach is
+    /// left undefined, as a loop that proves nothing, so that no later stage spends time on it.
     pub fn bitwise(&self) -> Self {
         let mut builder = self.builder();
         self.on_bits.prove(&self.definitions, &mut builder);
+        let served = self.definitions.keys().filter(|&id| self.has_bitwise_proof(id));
+        let reached = builder.derivation.reached_from(served.map(DefId::root));
+        for (id, definition) in self.definitions.iter().filter(|(id, _)| !reached[id.index()]) {
+            builder.fill(id.root(), Rule::Dis, &[id.root()], Origin::at(definition.span));
+        }
         Self { is_bitwise: true, ..self.with(builder) }
     }
 

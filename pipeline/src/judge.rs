@@ -91,9 +91,12 @@ impl Analysed {
         }
     }
 
-    /// Progress is asked first, because most runs then need no costs at all.
+    /// Progress is asked first, and of the compact proof first, because that needs no costs and no second reading.
     fn not_total(&self, item: &Item) -> Option<Diagnostic> {
-        if self.holds(item, Condition::Progressing) == Some(true) {
+        let compact = self.module().zip(item.definition);
+        let is_progressing =
+            compact.is_some_and(|(module, id)| System::of_proof(module, id) != System::Regular);
+        if is_progressing || self.holds(item, Condition::Progressing) == Some(true) {
             return None;
         }
         // Whoever writes a proof claims that it is one, however else its function is shown to end.

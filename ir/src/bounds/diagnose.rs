@@ -24,7 +24,7 @@ pub(super) fn in_recursion(Attempt { ledger, gave_up }: &Attempt<'_>, terminates
         .or_else(diverging_callee)
         .or_else(|| growth(ledger))
         .or_else(|| long_loop(ledger))
-        .or_else(|| costly_step(ledger, &|instance, size| ledger.resolve(instance, size)))
+        .or_else(|| costly_step(ledger, &|instance, size| ledger.resolve_roughly(instance, size)))
         .or_else(|| branching(recurrence))
 }
 

@@ -90,7 +90,7 @@ impl<'r> Ledger<'r> {
         size.substitute(&|symbol| self.size(self.recurrence.quantity(within, symbol)))
     }
 
-    /// As [`Ledger::resolve`], for a size that is to be one polynomial. It joins each symbol's terms first,
+    /// As [`Ledger::resolve`], where one polynomial will do. It joins each symbol's terms first,
     /// since their combinations can be thousands.
     pub fn resolve_roughly(&self, within: InstanceId, size: &Size) -> Size {
         size.substitute(&|symbol| self.size(self.recurrence.quantity(within, symbol)).joined())
