@@ -13,11 +13,15 @@ use super::symbol::Symbol;
 
 /// More terms than this in the same symbols are joined into one.
 const MAX_ALIKE: usize = 4;
-/// Past so many terms in all, those that differ only in their normal symbols are joined too.
+/// Past so many terms in all, those that differ only in their normal symbols are joined too, and so are all
+/// that have several other symbols. Or there could be a term for each set of those.
 const MAX_TERMS: usize = 24;
 /// The combinations of its arguments' terms at which one term is evaluated, before those are joined.
 const MAX_COMBINATIONS: usize = 8;
+/// The same where one of those arguments is not normal, and a safe recursion may need its terms kept apart.
 const MAX_SAFE_COMBINATIONS: usize = 4096;
+/// The same where several are not normal, which no safe recursion needs.
+const MAX_UNSAFE_COMBINATIONS: usize = 32;
 
 /// What each symbol is known to be at least.
 pub(in crate::bounds) type Floors<'a> = &'a dyn Fn(Symbol) -> u64;
@@ -243,7 +247,7 @@ impl Maximum {
         let likeness = |term: &Term| {
             let mut symbols = term.sum.symbols();
             symbols.retain(|symbol| !(is_crowded && symbol.is_normal()));
-            symbols
+            (!is_crowded || symbols.len() <= 1).then_some(symbols)
         };
         let wanted = likeness(&self.0[self.0.len() - 1]);
         if self.0.iter().filter(|known| likeness(known) == wanted).count() > MAX_ALIKE {
@@ -264,7 +268,9 @@ fn options<'a>(symbols: Vec<Symbol>, bound: &dyn Fn(Symbol) -> &'a Maximum) -> V
     let mut order: Vec<usize> =
         (0..options.len()).filter(|&position| options[position].1.len() > 1).collect();
     order.sort_by_key(|&position| options[position].1.len());
-    for (limit, only_normal) in [(MAX_COMBINATIONS, true), (MAX_SAFE_COMBINATIONS, false)] {
+    let not_normal = order.iter().filter(|&&position| !bound(options[position].0).is_normal()).count();
+    let last_limit = if not_normal > 1 { MAX_UNSAFE_COMBINATIONS } else { MAX_SAFE_COMBINATIONS };
+    for (limit, only_normal) in [(MAX_COMBINATIONS, true), (last_limit, false)] {
         for (rank, &position) in order.iter().enumerate() {
             let bound = bound(options[position].0);
             // The longest list is spared at first, since a maximum of many arguments is common.

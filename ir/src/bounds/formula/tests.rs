@@ -94,6 +94,30 @@ fn a_comparison_or_a_pruning_holds_at_and_above_the_floors() {
 }
 
 #[test]
+fn a_sum_of_many_maxima_has_no_term_for_each_choice() {
+    let pairs = 10;
+    let safe = |position: usize| Maximum::from(Subject::param(position, 0).by(Measure::Length));
+    let maxima: Vec<Maximum> = (0..pairs).map(|pair| safe(2 * pair).or(&safe(2 * pair + 1))).collect();
+    let added = maxima.iter().fold(Maximum::constant(0), |sum, maximum| sum.plus(maximum));
+    let sum = (0..pairs).fold(Maximum::constant(0), |sum, position| sum.plus(&safe(position)));
+    let substituted = sum.substitute(&|symbol| &maxima[symbol.param().unwrap()]);
+    let point: Vec<u64> = (0..2 * pairs as u64).map(|position| position * 7 % 11).collect();
+    let exact: BigInt = maxima.iter().map(|maximum| greatest(maximum, &point)).sum();
+    for bound in [added, substituted] {
+        assert!(bound.terms().len() <= 32, "{} terms", bound.terms().len());
+        assert!(greatest(&bound, &point) >= exact);
+    }
+}
+
+#[test]
+fn a_maximum_of_many_safe_values_keeps_them_apart() {
+    let safe = |position| Maximum::from(Subject::param(position, 0).by(Measure::Length));
+    let all = (0..100).fold(Maximum::constant(0), |all, position| all.or(&safe(position)));
+    assert_eq!(all.terms().len(), 100);
+    assert!(all.spares_safe_values());
+}
+
+#[test]
 fn a_dropped_bit_is_gone_only_where_it_was_there() {
     let x = Maximum::from(symbol(0));
     let put_back = x.minus(1).plus(&Maximum::constant(1));
