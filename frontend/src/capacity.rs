@@ -22,6 +22,8 @@ pub const BITWISE_RULES_PER_FUNCTION: usize = 512;
 pub const BITWISE_GROUP_RULES: usize = 20_000;
 /// The further ones of all groups together, with those of the attempts that are abandoned.
 pub const BITWISE_PROGRAM_RULES: usize = 200_000;
+/// Those of one more attempt at the groups whose compact proofs are outside `CNB`, all together.
+pub const BITWISE_LARGE_RULES: usize = 250_000;
 /// The files that a program imports, directly or not.
 pub const IMPORTS: usize = 1024;
 /// The rule applications that derived rules expand to.

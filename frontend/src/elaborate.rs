@@ -22,8 +22,8 @@ pub use written_rules::rule_names;
 
 use crate::definitions::{Body, Definitions, arity_in_words, width_in_words};
 use crate::{
-    Checked, DefId, Definition, Diagnostic, FileId, Form, Import, Loader, NodeId, Request, Rule, Sources,
-    Test, capacity, imports, normalise_name, suggest,
+    Checked, Condition, DefId, Definition, Diagnostic, FileId, Form, Import, Loader, NodeId, Request, Rule,
+    Sources, Test, capacity, imports, normalise_name, suggest,
 };
 
 /// A program that has passed the kernel, with the names and places that messages need.
@@ -73,7 +73,27 @@ impl Module {
     /// left undefined, as a loop that proves nothing, so that no later stage spends time on it.
     pub fn bitwise(&self) -> Self {
         let mut builder = self.builder();
-        self.on_bits.prove(&self.definitions, &mut builder);
+        let mut abandoned = self.on_bits.prove(&self.definitions, &mut builder);
+        abandoned.retain(|members| members.iter().any(|&id| self.is_outside_cnb(id)));
+        if abandoned.is_empty() {
+            return self.bitwise_with(builder);
+        }
+        // A large proof is slow to analyse, so it is kept only where it wins a condition.
+        let usual = self.bitwise_with(builder.clone());
+        if !self.on_bits.prove_large(&abandoned, &self.definitions, &mut builder) {
+            return usual;
+        }
+        let large = self.bitwise_with(builder);
+        let gains = |id: &DefId| large.checked.verdict(id.root()).gains_on(usual.checked.verdict(id.root()));
+        if abandoned.into_iter().flatten().any(gains) { large } else { usual }
+    }
+
+    fn is_outside_cnb(&self, id: DefId) -> bool {
+        let verdict = self.checked.verdict(id.root());
+        !verdict.holds(Condition::Progressing) || !verdict.holds(Condition::Safe)
+    }
+
+    fn bitwise_with(&self, mut builder: Builder) -> Self {
         let served = self.definitions.keys().filter(|&id| self.has_bitwise_proof(id));
         let reached = builder.derivation.reached_from(served.map(DefId::root));
         for (id, definition) in self.definitions.iter().filter(|(id, _)| !reached[id.index()]) {

@@ -166,6 +166,11 @@ impl Conditions {
         self.0 == [Status::Holds; 3]
     }
 
+    /// Whether some condition is known to hold here, and not in `other`.
+    pub fn gains_on(self, other: Self) -> bool {
+        Condition::ALL.into_iter().any(|condition| self.holds(condition) && !other.holds(condition))
+    }
+
     fn and(self, other: Self) -> Self {
         Self(std::array::from_fn(|condition| match (self.0[condition], other.0[condition]) {
             (Status::Holds, worse) | (Status::Undecided(_), worse @ Status::Fails(_)) => worse,

@@ -64,7 +64,7 @@ impl Analysed {
         let (verdict, oracles) = (compact.checked.verdict(id.root()), oracle_count(compact, id));
         let gains = |bitwise: &&Arc<Module>| {
             let other = bitwise.checked.verdict(id.root());
-            Condition::ALL.into_iter().any(|condition| other.holds(condition) && !verdict.holds(condition))
+            other.gains_on(verdict)
                 || other.holds(Condition::Progressing) && oracle_count(bitwise, id) < oracles
         };
         if verdict.all_hold() && oracles == 0 {

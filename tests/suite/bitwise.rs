@@ -168,6 +168,24 @@ fn a_recursion_past_the_budget_keeps_its_compact_proof_and_spoils_no_other() {
 }
 
 #[test]
+fn a_large_proof_is_kept_only_where_it_wins_a_condition() {
+    let judge = |depth: usize, inner: &str| {
+        let deep = format!("{}_{}", "s[_](".repeat(depth), ")".repeat(depth));
+        let program = analyse(&format!(
+            "fn f(1, s[_](y), z) = f(cond(cond(z, 4, y, y), 0, 0, {inner}), y, z)
+             fn f(all @ {deep}, _, _) = all
+             fn f(x, 4, z) = f(x, 0, z)
+             fn f(_, _, _) = 0"
+        ));
+        let rules = program.proofs().unwrap().bitwise().checked.derivation().nodes.len();
+        (program.verdict(program.find(None).unwrap()).system, rules > 25_000)
+    };
+    assert_eq!(judge(11, "f(1, y, 37)"), (System::Progressing, true));
+    assert_eq!(judge(11, "f(1, s1(y), 37)"), (System::Regular, false));
+    assert_eq!(judge(30, "f(1, y, 37)"), (System::Regular, false));
+}
+
+#[test]
 fn only_equations_on_bits_have_one() {
     let program = analyse(
         "import std  fn plain(x) = add(x, 1)  fn sum(x) = x + 1  fn caller(x) = sum(plain(x))

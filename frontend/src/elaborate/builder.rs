@@ -13,7 +13,7 @@ use crate::kernel::rules;
 use crate::numbers::to_number;
 use crate::{Code, DefId, Definition, Derivation, Diagnostic, Node, NodeId, Rule, Sequent, Span, capacity};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Builder {
     pub derivation: Derivation,
     /// By node.

@@ -61,6 +61,12 @@ struct Instance {
     fixed: Vec<Option<Arc<BigUint>>>,
 }
 
+/// How an attempt at a group ended, and what it took from the budget.
+struct Outcome {
+    is_proved: bool,
+    rules: usize,
+}
+
 /// What all instances of one group share.
 struct Elaborator<'a> {
     definitions: &'a PrimaryMap<DefId, Definition>,
@@ -111,32 +117,51 @@ impl OnBits {
         !self.groups.is_empty() && self.is_concerned[id.index()]
     }
 
-    /// Replaces the proofs in `builder`. A group that runs past its budget keeps those that it has.
+    /// Replaces the proofs in `builder`. Returns the groups that ran past their budgets, and keep their proofs.
     ///
     /// Each group first gets an allowance of its own, so that no other can cost a small one its proof.
-    pub fn prove(&self, definitions: &PrimaryMap<DefId, Definition>, builder: &mut Builder) {
-        let mut spare = capacity::BITWISE_PROGRAM_RULES;
+    pub fn prove(&self, definitions: &PrimaryMap<DefId, Definition>, builder: &mut Builder) -> Vec<&[DefId]> {
+        let (mut spare, mut abandoned) = (capacity::BITWISE_PROGRAM_RULES, Vec::new());
         for members in &self.groups {
             let own = capacity::BITWISE_RULES_PER_FUNCTION * members.len();
-            let mut budget = Budget::new(own, builder, definitions[members[0]].span);
-            if self.attempt(members, definitions, builder, &mut budget) || spare == 0 {
-                continue;
+            let mut outcome = self.attempt(members, definitions, builder, own);
+            if !outcome.is_proved && spare > 0 {
+                let rules = own + spare.min(capacity::BITWISE_GROUP_RULES);
+                outcome = self.attempt(members, definitions, builder, rules);
+                spare = spare.saturating_sub(outcome.rules.saturating_sub(own));
             }
-            let rules = own + spare.min(capacity::BITWISE_GROUP_RULES);
-            let mut budget = Budget::new(rules, builder, definitions[members[0]].span);
-            self.attempt(members, definitions, builder, &mut budget);
-            spare = spare.saturating_sub(budget.used(builder).saturating_sub(own));
+            if !outcome.is_proved {
+                abandoned.push(members.as_slice());
+            }
         }
+        abandoned
     }
 
-    /// Returns whether the group has its bitwise proofs. If not, its roots are as they were.
+    /// Tries `groups` again, each with an equal share of what is left of a large budget. Returns whether any fits.
+    pub fn prove_large(
+        &self,
+        groups: &[&[DefId]],
+        definitions: &PrimaryMap<DefId, Definition>,
+        builder: &mut Builder,
+    ) -> bool {
+        let (mut spare, mut has_proved) = (capacity::BITWISE_LARGE_RULES, false);
+        for (tried, members) in groups.iter().enumerate() {
+            let outcome = self.attempt(members, definitions, builder, spare / (groups.len() - tried));
+            spare = spare.saturating_sub(outcome.rules);
+            has_proved |= outcome.is_proved;
+        }
+        has_proved
+    }
+
+    /// Unless the group is proved within so many `rules`, its roots stay as they were.
     fn attempt(
         &self,
         members: &[DefId],
         definitions: &PrimaryMap<DefId, Definition>,
         builder: &mut Builder,
-        budget: &mut Budget,
-    ) -> bool {
+        rules: usize,
+    ) -> Outcome {
+        let mut budget = Budget::new(rules, builder, definitions[members[0]].span);
         let saved = |id: &DefId| (builder.derivation.nodes[id.root()], builder.origins[id.index()]);
         let roots: Vec<_> = members.iter().map(saved).collect();
         let mut elaborator = Elaborator {
@@ -145,20 +170,20 @@ impl OnBits {
             group_of: &self.group_of,
             members,
             builder,
-            budget,
+            budget: &mut budget,
             graphs: FxHashMap::default(),
             instances: FxHashMap::default(),
             arrivals: FxHashMap::default(),
             pending: Vec::new(),
         };
-        if elaborator.prove_members().is_ok() {
-            return true;
+        let is_proved = elaborator.prove_members().is_ok();
+        if !is_proved {
+            for (id, (node, origin)) in members.iter().zip(roots) {
+                builder.derivation.nodes[id.root()] = node;
+                builder.origins[id.index()] = origin;
+            }
         }
-        for (id, (node, origin)) in members.iter().zip(roots) {
-            builder.derivation.nodes[id.root()] = node;
-            builder.origins[id.index()] = origin;
-        }
-        false
+        Outcome { is_proved, rules: budget.used(builder) }
     }
 }
 
