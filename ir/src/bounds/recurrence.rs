@@ -33,6 +33,13 @@ pub(super) struct Recurrence<'a> {
     pub calls: PrimaryMap<CallId, Call>,
 }
 
+/// How large a split recurrence may get.
+#[derive(Clone, Copy)]
+pub(super) struct SplitLimit {
+    pub instances: usize,
+    pub calls: usize,
+}
+
 /// A member, under some assumptions about its arguments.
 pub(super) struct Instance<'a> {
     pub id: FuncId,
@@ -106,7 +113,12 @@ impl<'a> Recurrence<'a> {
 
     /// With an instance for each combination of constants and lengths that the calls are known to pass.
     /// `None` if that takes more than `limit`.
-    pub fn split(context: Context<'a>, group: &'a Group, entries: &[bool], limit: usize) -> Option<Self> {
+    pub fn split(
+        context: Context<'a>,
+        group: &'a Group,
+        entries: &[bool],
+        limit: SplitLimit,
+    ) -> Option<Self> {
         Self::explore(context, group, entries, Some(limit))
     }
 
@@ -114,7 +126,7 @@ impl<'a> Recurrence<'a> {
         context: Context<'a>,
         group: &'a Group,
         entries: &[bool],
-        limit: Option<usize>,
+        limit: Option<SplitLimit>,
     ) -> Option<Self> {
         let unknown = |id: FuncId| (id, vec![Knowledge::Long(0); context.program.functions[id].arity()]);
         let mut keys: Vec<(FuncId, Vec<Knowledge>)> = group.members.iter().map(|&id| unknown(id)).collect();
@@ -155,7 +167,7 @@ impl<'a> Recurrence<'a> {
                 columns: Vec::new(),
                 on_entry: Vec::new(),
             });
-            if limit.is_some_and(|limit| keys.len() > limit) {
+            if limit.is_some_and(|limit| keys.len() > limit.instances || all.calls.len() > limit.calls) {
                 return None;
             }
         }

@@ -5,7 +5,7 @@ use cranelift_entity::EntityRef;
 use super::diagnose;
 use super::formula::{Measure, Order, Polynomial, Size};
 use super::local::{Context, Knowledge, run_meaning};
-use super::recurrence::{CallId, InstanceId, Part, Quantity, Recurrence};
+use super::recurrence::{CallId, InstanceId, Part, Quantity, Recurrence, SplitLimit};
 use super::rules::{Keys, Ledger, Target, lengths_by_first_call};
 use super::search::{self, Attempt};
 use super::summary::{Extent, Reach, Summary};
@@ -15,6 +15,8 @@ use crate::{FuncId, Group, descent};
 /// A group is split into at most so many instances for each member, and a few more.
 const INSTANCES_PER_MEMBER: usize = 3;
 const SPARE_INSTANCES: usize = 32;
+/// Where it is polynomial already, the calls are limited in the same way, since one member may have hundreds.
+const SPARE_CALLS: usize = 512;
 
 /// `entries` says of each function whether it can be called from outside its group.
 pub(super) fn summaries(context: Context<'_>, group: &Group, entries: &[bool]) -> Vec<(FuncId, Summary)> {
@@ -24,7 +26,15 @@ pub(super) fn summaries(context: Context<'_>, group: &Group, entries: &[bool]) -
     }
     let mut found = with_recursion(&plain);
     // Splitting peels the first round off a loop, which loosens constants, so it is a second resort.
-    let limit = INSTANCES_PER_MEMBER * group.members.len() + SPARE_INSTANCES;
+    let is_polynomial = found.iter().all(|(_, summary)| summary.is_polynomial());
+    let limit = SplitLimit {
+        instances: INSTANCES_PER_MEMBER * group.members.len() + SPARE_INSTANCES,
+        calls: if is_polynomial {
+            INSTANCES_PER_MEMBER * plain.calls.len() + SPARE_CALLS
+        } else {
+            usize::MAX
+        },
+    };
     let passes_a_constant =
         |call: CallId| plain.site(call).knowledge.iter().any(|known| matches!(known, Knowledge::Constant(_)));
     let passes_constants = plain.calls.keys().any(passes_a_constant);
