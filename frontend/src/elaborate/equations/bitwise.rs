@@ -246,7 +246,7 @@ impl Elaborator<'_> {
 }
 
 /// Whether it has no operator, `if`, sequence or tuple, and no pattern for a text.
-fn is_on_bits(expr: &Expr) -> bool {
+pub(super) fn is_on_bits(expr: &Expr) -> bool {
     let has_only_bits = deeper(|| match &expr.kind {
         Kind::Number(_) | Kind::Variable(_) => true,
         Kind::Succ(parts) => is_on_bits(&parts[1]),

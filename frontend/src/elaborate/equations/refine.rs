@@ -21,6 +21,7 @@ mod state;
 
 use std::collections::BTreeMap;
 
+use super::bitwise::is_on_bits;
 use super::{Bodies, Functions};
 use crate::elaborate::builder::Builder;
 use crate::{Checked, Condition, Conditions, DefId};
@@ -34,6 +35,8 @@ struct Group<'a> {
     calls: Calls,
     /// Whether a condition failed on its own cycles at first. Later those may lie among its instances.
     failed_itself: bool,
+    /// Whether such a failure is reason enough to prove its instances.
+    is_worth_mending: bool,
     /// What each strategy has found and is still to be tried, with the fewest instances last.
     untried: Vec<Instances<'a>>,
 }
@@ -53,8 +56,8 @@ pub(super) fn check(functions: &Functions<'_>, bodies: &Bodies, builder: &mut Bu
     for id in functions.definitions.list.keys().filter(|id| bodies.contains_key(id)) {
         members.entry(functions.group_of[id.index()]).or_default().push(id);
     }
-    let mut groups: Vec<Group<'_>> =
-        members.into_values().filter_map(|members| Group::explore(members, bodies, &checked)).collect();
+    let explore = |members| Group::explore(members, functions, bodies, &checked);
+    let mut groups: Vec<Group<'_>> = members.into_values().filter_map(explore).collect();
     for _ in Strategy::ALL {
         let candidates = groups.iter_mut().filter_map(|group| group.next_candidate(&checked)).collect();
         if let Some(better) = adopt(functions, candidates, builder, &checked) {
@@ -66,7 +69,12 @@ pub(super) fn check(functions: &Functions<'_>, bodies: &Bodies, builder: &mut Bu
 
 impl<'a> Group<'a> {
     /// `None` if it has nothing to gain.
-    fn explore(members: Vec<DefId>, bodies: &'a Bodies, checked: &Checked) -> Option<Self> {
+    fn explore(
+        members: Vec<DefId>,
+        functions: &Functions<'_>,
+        bodies: &'a Bodies,
+        checked: &Checked,
+    ) -> Option<Self> {
         let calls = Calls::of_members(&members, bodies);
         if !calls.has_cycle() && members.iter().all(|id| checked.verdict(id.root()).all_hold()) {
             return None;
@@ -76,7 +84,11 @@ impl<'a> Group<'a> {
         untried.sort_by_key(Instances::count);
         untried.reverse();
         let failed_itself = members.iter().any(|id| !checked.own_verdict(id.root()).all_hold());
-        Some(Self { members, calls, failed_itself, untried })
+        // Most loops with an operator are unsafe on every path, so proving their instances only slows the check.
+        let progresses = |id: &DefId| checked.own_verdict(id.root()).holds(Condition::Progressing);
+        let has_only_bits = |id: &DefId| is_on_bits(&functions.resolved[id].body);
+        let is_worth_mending = !members.iter().all(progresses) || members.iter().all(has_only_bits);
+        Some(Self { members, calls, failed_itself, is_worth_mending, untried })
     }
 
     fn next_candidate(&mut self, checked: &Checked) -> Option<Candidate<'a, '_>> {
@@ -86,7 +98,8 @@ impl<'a> Group<'a> {
         let calls = instances.calls();
         // Only a recursion that is not left-leaning can need a table, and its calls must then share one.
         let repeats_less = calls.repeats_fewer(&self.calls) && !(fails_itself && calls.is_split());
-        let may_gain = fails_itself || fails && calls.leaves_out_a_callee(&self.calls);
+        let may_gain =
+            fails_itself && self.is_worth_mending || fails && calls.leaves_out_a_callee(&self.calls);
         if !may_gain && !repeats_less {
             return None;
         }
