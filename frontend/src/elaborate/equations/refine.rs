@@ -24,7 +24,7 @@ use std::collections::BTreeMap;
 use super::bitwise::is_on_bits;
 use super::{Bodies, Functions};
 use crate::elaborate::builder::Builder;
-use crate::{Checked, Condition, Conditions, DefId};
+use crate::{Checked, Condition, DefId};
 use calls::Calls;
 use instances::{Instances, Strategy};
 
@@ -128,8 +128,8 @@ fn adopt(
     let (kept, refused): (Vec<Candidate<'_, '_>>, _) = candidates.into_iter().partition(|candidate| {
         let verdicts =
             || candidate.group.members.iter().map(|id| [before, &after].map(|it| it.verdict(id.root())));
-        let is_better = candidate.repeats_less || verdicts().any(|[old, new]| gains(new, old));
-        is_better && !verdicts().any(|[old, new]| gains(old, new))
+        let is_better = candidate.repeats_less || verdicts().any(|[old, new]| new.gains_on(old));
+        is_better && !verdicts().any(|[old, new]| old.gains_on(new))
     });
     if kept.is_empty() {
         return None;
@@ -146,9 +146,4 @@ fn adopt(
     trial.keep_reached(functions.definitions.list.len());
     *builder = trial;
     Some(builder.check())
-}
-
-/// Whether some condition holds in `one` and not in `other`.
-fn gains(one: Conditions, other: Conditions) -> bool {
-    Condition::ALL.into_iter().any(|condition| one.holds(condition) && !other.holds(condition))
 }
